@@ -1,0 +1,51 @@
+//! open-encrypto-object: `base64(ciphertext).base64(tag)`, AES-256-GCM under one 16-byte nonce.
+
+use super::{Context, Format, split};
+use crate::error::{Code, Result};
+use crate::primitives::aead::{Aead, Aes256GcmLongNonce};
+use crate::primitives::cipher::{Iv, iv_from};
+use crate::primitives::encoding::Encoding::Base64;
+use crate::primitives::encoding::{decode_loose_base64, loose_base64_array};
+
+/// The cipher and the nonce that it repeats.
+pub struct Encrypto {
+    gcm: Aes256GcmLongNonce,
+    nonce: Iv,
+}
+
+impl Encrypto {
+    /// Takes 32 and 16 bytes.
+    pub fn new(key: &[u8], nonce: &[u8]) -> Result<Self> {
+        Ok(Self { gcm: Aead::with_key(key)?, nonce: iv_from(nonce)? })
+    }
+}
+
+impl Format for Encrypto {
+    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+        let tag = self.gcm.seal(&self.nonce, &[], data);
+        Base64.encode(data, token);
+        token.push(b'.');
+        Base64.encode(&tag, token);
+        Ok(())
+    }
+
+    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+        let malformed = || Code::BadPayload.because("The value is not a ciphertext, a dot and a 16-byte tag");
+        let [ciphertext, tag] = split(token, b'.').ok_or_else(malformed)?;
+        let tag = loose_base64_array(tag).ok_or_else(malformed)?;
+        decode_loose_base64(ciphertext, plain);
+        let opened = self.gcm.open(&self.nonce, &[], plain, &tag);
+        opened.ok_or_else(|| Code::AuthFailed.because("The key or IV is wrong, or the value was changed"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::assert_authenticated;
+
+    #[test]
+    fn changes_are_refused() {
+        assert_authenticated(&Encrypto::new(&[1; 32], &[2; 16]).unwrap());
+    }
+}

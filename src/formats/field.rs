@@ -1,0 +1,260 @@
+//! FieldCipher's `pc1` tokens and blind indexes. These bytes are permanent: see `docs/field-cipher.md`.
+
+use zeroize::Zeroizing;
+
+use crate::error::{Code, Error, Result};
+use crate::primitives::aead::{Aead, Xaes256Gcm};
+use crate::primitives::encoding::Encoding::{Base64, Base64Url, Hex};
+use crate::primitives::hash::{HmacSha256, keyed, raw_tag};
+use crate::primitives::kdf::hkdf;
+use crate::primitives::random;
+
+/// What every token starts with.
+pub const PREFIX: &[u8] = b"pc1.";
+
+const ID_LEN: usize = 4;
+const NONCE_LEN: usize = 24;
+const TAG_LEN: usize = 16;
+const HEADER_LEN: usize = ID_LEN + NONCE_LEN;
+const INDEX_LEN: usize = 16;
+
+/// Bytes in the shortest token's body, whose plaintext is a type letter alone.
+pub const MIN_BODY_LEN: usize = HEADER_LEN + 1 + TAG_LEN;
+
+type KeyId = [u8; ID_LEN];
+
+/// A key as the user holds it.
+pub type MasterKey = Zeroizing<[u8; 32]>;
+
+/// Reads a key given as bytes.
+pub fn key_from_bytes(bytes: &[u8]) -> Result<MasterKey> {
+    bytes.try_into().map(Zeroizing::new).map_err(|_| not_a_key())
+}
+
+/// Reads hex or canonical base64. Looser decoding would let a passphrase through.
+pub fn key_from_text(text: &[u8]) -> Result<MasterKey> {
+    let text = text.trim_ascii();
+    let unpadded = text.strip_suffix(b"=").unwrap_or(text);
+    let repadded = Zeroizing::new([unpadded, b"="].concat());
+    let key = Hex.decode_array(text).or_else(|| Base64.decode_array(&repadded));
+    key.or_else(|| Base64Url.decode_array(unpadded)).map(Zeroizing::new).ok_or_else(not_a_key)
+}
+
+fn not_a_key() -> Error {
+    Code::BadKey.because(
+        "A key must be 32 random bytes, as bytes, hex or base64, and not a passphrase. \
+         Make one with FieldCipher.generateKey() or `polycipher keygen`",
+    )
+}
+
+/// Where a value belongs. A token opens nowhere else.
+#[derive(Clone, Copy, Default)]
+pub struct Place<'a> {
+    /// Names the field.
+    pub label: &'a [u8],
+    /// Names the row, or is empty.
+    pub context: &'a [u8],
+}
+
+/// Buffers that a run of calls shares.
+#[derive(Default)]
+pub struct Workspace {
+    body: Vec<u8>,
+    aad: Vec<u8>,
+}
+
+impl Workspace {
+    /// Wipes the last plaintext, and gives back memory beyond `keep` bytes.
+    pub fn wipe(&mut self, keep: usize) {
+        zeroize::zeroize_bytes(&mut self.body);
+        for buffer in [&mut self.body, &mut self.aad] {
+            buffer.clear();
+            buffer.shrink_to(keep);
+        }
+    }
+
+    fn bind(&mut self, id: &KeyId, place: Place) {
+        self.aad.clear();
+        for part in [id, place.label, place.context] {
+            self.aad.extend_from_slice(&length_prefix(part.len()));
+            self.aad.extend_from_slice(part);
+        }
+    }
+
+    fn plain(&self) -> &[u8] {
+        &self.body[HEADER_LEN..]
+    }
+}
+
+fn length_prefix(len: usize) -> [u8; 4] {
+    u32::try_from(len).expect("our size limit is far below 4 GiB").to_be_bytes()
+}
+
+struct Key {
+    id: KeyId,
+    cipher: Xaes256Gcm,
+}
+
+/// The keys of one `FieldCipher`. The first seals, and a token's id picks the one that opens.
+pub struct FieldKeys {
+    keys: Vec<Key>,
+    index: Option<HmacSha256>,
+}
+
+impl FieldKeys {
+    /// Derives the working keys.
+    pub fn new(keys: &[MasterKey], index_key: Option<&[u8; 32]>) -> Result<Self> {
+        let derive = |key: &[u8; 32]| {
+            let cipher = Aead::with_key(&*hkdf::<32>(key, &[], &[b"polycipher 1 field key"]))?;
+            Ok(Key { id: *hkdf(key, &[], &[b"polycipher 1 key id"]), cipher })
+        };
+        // Sized first, because growing would leave copies of keys in freed memory.
+        let mut derived = Vec::with_capacity(keys.len());
+        for key in keys {
+            derived.push(derive(key)?);
+        }
+        if derived.is_empty() {
+            return Err(Code::BadKey.because("At least one key is needed"));
+        }
+        let index = index_key.map(|key| keyed(&*hkdf::<32>(key, &[], &[b"polycipher 1 index key"])));
+        Ok(Self { keys: derived, index })
+    }
+
+    /// Appends the token for the type letter `kind` followed by `value`.
+    pub fn seal(&self, place: Place, kind: u8, value: &[u8], work: &mut Workspace, token: &mut Vec<u8>) {
+        work.body.clear();
+        work.body.reserve(MIN_BODY_LEN + value.len());
+        work.body.extend_from_slice(&[0; HEADER_LEN]);
+        work.body.push(kind);
+        work.body.extend_from_slice(value);
+        self.seal_body(place, work, token);
+    }
+
+    fn seal_body(&self, place: Place, work: &mut Workspace, token: &mut Vec<u8>) {
+        let key = &self.keys[0];
+        let nonce: [u8; NONCE_LEN] = random::array();
+        work.bind(&key.id, place);
+        work.body[..ID_LEN].copy_from_slice(&key.id);
+        work.body[ID_LEN..HEADER_LEN].copy_from_slice(&nonce);
+        let tag = key.cipher.seal(&nonce, &work.aad, &mut work.body[HEADER_LEN..]);
+        work.body.extend_from_slice(&tag);
+        token.extend_from_slice(PREFIX);
+        Base64Url.encode(&work.body, token);
+    }
+
+    /// The type letter and the value.
+    pub fn open<'w>(&self, place: Place, token: &[u8], work: &'w mut Workspace) -> Result<(u8, &'w [u8])> {
+        self.open_body(place, token, work)?;
+        Ok((work.plain()[0], &work.plain()[1..]))
+    }
+
+    /// Verifies `token`. If an older key wrote it, appends its replacement and returns true.
+    pub fn rotate(
+        &self,
+        place: Place,
+        token: &[u8],
+        work: &mut Workspace,
+        fresh: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let is_old = self.open_body(place, token, work)? > 0;
+        if is_old {
+            self.seal_body(place, work, fresh);
+        }
+        Ok(is_old)
+    }
+
+    /// Leaves the header and plaintext in `work`, and returns the position of the key that fit.
+    fn open_body(&self, place: Place, token: &[u8], work: &mut Workspace) -> Result<usize> {
+        work.wipe(usize::MAX);
+        let decoded = token.strip_prefix(PREFIX).and_then(|text| Base64Url.decode(text, &mut work.body));
+        let whole = decoded.filter(|()| work.body.len() >= MIN_BODY_LEN).and_then(|()| {
+            let (id, rest) = work.body.split_first_chunk::<ID_LEN>()?;
+            Some((*id, *rest.first_chunk::<NONCE_LEN>()?, *rest.last_chunk::<TAG_LEN>()?))
+        });
+        let (id, nonce, tag) =
+            whole.ok_or_else(|| Code::BadPayload.because("The token is cut short or damaged"))?;
+        work.body.truncate(work.body.len() - TAG_LEN);
+        work.bind(&id, place);
+
+        let mut candidates = self.keys.iter().enumerate().filter(|(_, key)| key.id == id).peekable();
+        if candidates.peek().is_none() {
+            let id = u32::from_be_bytes(id);
+            return Err(Code::BadKey.because(format!("None of the keys has the token's key id {id:08x}")));
+        }
+        // A wrong key leaves the ciphertext as it is for the next one.
+        let data = &mut work.body[HEADER_LEN..];
+        let opened = candidates.find(|(_, key)| key.cipher.open(&nonce, &work.aad, data, &tag).is_some());
+        opened.map(|(position, _)| position).ok_or_else(|| {
+            Code::AuthFailed.because("The token was changed, or belongs to another field or context")
+        })
+    }
+
+    /// Appends the blind index of the type letter `kind` followed by `value`.
+    pub fn blind_index(&self, label: &[u8], kind: u8, value: &[u8], index: &mut Vec<u8>) -> Result<()> {
+        let mac = self.index.as_ref();
+        let mac = mac.ok_or_else(|| Code::BadKey.because("A blind index needs the indexKey option"))?;
+        let (label_len, plain_len) = (length_prefix(label.len()), length_prefix(1 + value.len()));
+        Base64Url.encode(&raw_tag(mac, &[&label_len, label, &plain_len, &[kind], value])[..INDEX_LEN], index);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLACE: Place = Place { label: b"email", context: b"row 7" };
+
+    fn keys(fills: &[u8]) -> FieldKeys {
+        let keys: Vec<_> = fills.iter().map(|&fill| Zeroizing::new([fill; 32])).collect();
+        FieldKeys::new(&keys, None).unwrap()
+    }
+
+    fn seal(keys: &FieldKeys) -> Vec<u8> {
+        let mut token = Vec::new();
+        keys.seal(PLACE, b's', b"value", &mut Workspace::default(), &mut token);
+        token
+    }
+
+    fn open(keys: &FieldKeys, place: Place, token: &[u8]) -> std::result::Result<Vec<u8>, Code> {
+        let mut work = Workspace::default();
+        let (kind, value) = keys.open(place, token, &mut work).map_err(|error| error.code)?;
+        Ok([&[kind], value].concat())
+    }
+
+    #[test]
+    fn the_border_between_label_and_context_is_bound() {
+        let keys = keys(&[1]);
+        let token = seal(&keys);
+        assert_eq!(open(&keys, PLACE, &token).unwrap(), b"svalue");
+        assert_eq!(open(&keys, Place { label: b"emailr", context: b"ow 7" }, &token), Err(Code::AuthFailed));
+    }
+
+    #[test]
+    fn a_token_has_one_spelling() {
+        let keys = keys(&[1]);
+        let token = seal(&keys);
+        for bit in 0..token.len() * 8 {
+            let mut changed = token.clone();
+            changed[bit / 8] ^= 1 << (bit % 8);
+            assert!(open(&keys, PLACE, &changed).is_err());
+            assert!(open(&keys, PLACE, &token[..bit / 8]).is_err());
+        }
+    }
+
+    #[test]
+    fn two_keys_with_one_id_are_both_tried() {
+        let mut both = keys(&[1, 2]);
+        both.keys[0].id = both.keys[1].id;
+        assert_eq!(open(&both, PLACE, &seal(&keys(&[2]))).unwrap(), b"svalue");
+    }
+
+    #[test]
+    fn rotation_replaces_only_old_tokens() {
+        let (rotated, mut work, mut fresh) = (keys(&[2, 1]), Workspace::default(), Vec::new());
+        assert!(rotated.rotate(PLACE, &seal(&keys(&[1])), &mut work, &mut fresh).unwrap());
+        assert_eq!(open(&keys(&[2]), PLACE, &fresh).unwrap(), b"svalue");
+        assert_eq!(open(&keys(&[1]), PLACE, &fresh), Err(Code::BadKey));
+        assert!(!rotated.rotate(PLACE, &fresh, &mut work, &mut Vec::new()).unwrap());
+    }
+}

@@ -1,0 +1,82 @@
+//! timebasedcipher: `ciphertext:iv:mac` in hex, AES-256-CBC and HMAC-SHA256.
+
+use zeroize::Zeroizing;
+
+use super::fixed_iv::decode_ciphertext;
+use super::{Context, Format, split};
+use crate::error::{Code, Error, Result};
+use crate::primitives::cipher::{Algorithm, Cipher};
+use crate::primitives::encoding::Encoding::Hex;
+use crate::primitives::hash::{HmacSha256, Mac, keyed, sha256};
+use crate::primitives::random;
+
+/// A key, and a MAC key unless the tokens are the two-part ones of 3.0.0.
+pub struct Timebased {
+    cipher: Cipher,
+    mac: Option<HmacSha256>,
+}
+
+impl Timebased {
+    /// The MAC key comes from `key_hex` as typed, so its letter case matters.
+    pub fn new(key_hex: &[u8], app_name: Option<&[u8]>) -> Result<Self> {
+        let key = Hex.decode_array::<32>(key_hex.trim_ascii_end()).map(Zeroizing::new);
+        let key = key.ok_or_else(|| Code::BadKey.because("Invalid key: expected 64 hex characters"))?;
+        Ok(Self {
+            cipher: Cipher::new(Algorithm::AES_256_CBC, &*key)?,
+            mac: app_name.map(|name| keyed(&*sha256(&[name, b"-hmac:", key_hex]))),
+        })
+    }
+
+    fn verified_parts<'a>(&self, token: &'a [u8]) -> Result<[&'a [u8]; 2]> {
+        let Some(mac) = &self.mac else {
+            return split(token, b':')
+                .ok_or_else(|| Code::BadPayload.because("Invalid cipher format, expected cipherHex:ivHex"));
+        };
+        let [ciphertext, iv, tag] = split(token, b':').ok_or_else(|| {
+            Code::BadPayload.because("Invalid cipher format, expected cipherHex:ivHex:hmacHex")
+        })?;
+        if !mac.verify(&[&token[..ciphertext.len() + 1 + iv.len()]], Hex, tag) {
+            return Err(
+                Code::AuthFailed.because("Invalid HMAC: ciphertext may be tampered or key/appName is wrong")
+            );
+        }
+        Ok([ciphertext, iv])
+    }
+}
+
+fn undecryptable() -> Error {
+    Code::BadPayload.because("Unable to decrypt: invalid key, appName, or corrupted payload")
+}
+
+impl Format for Timebased {
+    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+        let mac = self.mac.as_ref();
+        let mac = mac.ok_or_else(|| Code::Unsupported.because("Tokens without a MAC are only read"))?;
+        let iv = random::array();
+        self.cipher.encrypt(&iv, data);
+        Hex.encode(data, token);
+        token.push(b':');
+        Hex.encode(&iv, token);
+        mac.sign_tail(token, 0, b':', Hex);
+        Ok(())
+    }
+
+    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+        let [ciphertext, iv] = self.verified_parts(token)?;
+        let iv = Hex.decode_array(iv).ok_or_else(undecryptable)?;
+        decode_ciphertext(ciphertext, plain)
+            .and_then(|()| self.cipher.decrypt(&iv, plain))
+            .map_err(|_| undecryptable())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::assert_authenticated;
+
+    #[test]
+    fn changes_are_refused() {
+        assert_authenticated(&Timebased::new(&[b'a'; 64], Some(b"app")).unwrap());
+    }
+}

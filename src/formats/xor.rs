@@ -1,0 +1,73 @@
+//! json-enc-dec: JSON XOR a repeating key. It only obscures.
+
+use encoding_rs::mem::{decode_latin1, encode_latin1_lossy, is_str_latin1};
+use serde::de::IgnoredAny;
+use zeroize::Zeroizing;
+
+use super::{Context, Format};
+use crate::error::{Code, Result};
+use crate::primitives::encoding::as_utf8;
+
+/// The key, repeated until the compiler can vectorize a pass over it.
+pub struct Xor(Zeroizing<Vec<u8>>);
+
+impl Xor {
+    /// Takes any key but an empty one.
+    pub fn new(key: &[u8]) -> Result<Self> {
+        if key.is_empty() {
+            return Err(Code::BadKey.because("The key is empty"));
+        }
+        Ok(Self(Zeroizing::new(key.repeat(256usize.div_ceil(key.len())))))
+    }
+
+    fn apply(&self, data: &mut [u8]) {
+        for chunk in data.chunks_mut(self.0.len()) {
+            chunk.iter_mut().zip(self.0.iter()).for_each(|(byte, key)| *byte ^= key);
+        }
+    }
+
+    /// The original saved its one-character-per-byte string as UTF-8.
+    fn open_resaved(&self, token: &[u8]) -> Option<Vec<u8>> {
+        let text = as_utf8(token).filter(|text| !text.is_ascii() && is_str_latin1(text))?;
+        let mut plain = encode_latin1_lossy(text).into_owned();
+        self.apply(&mut plain);
+        serde_json::from_str::<IgnoredAny>(as_utf8(&plain)?).is_ok().then_some(plain)
+    }
+}
+
+impl Format for Xor {
+    /// The token has one character per byte.
+    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+        self.apply(data);
+        token.extend_from_slice(decode_latin1(data).as_bytes());
+        Ok(())
+    }
+
+    /// Takes the raw bytes, or the token as UTF-8.
+    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+        match self.open_resaved(token) {
+            Some(resaved) => *plain = resaved,
+            None => {
+                self.apply(token);
+                std::mem::swap(token, plain);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::{open, seal};
+
+    #[test]
+    fn both_kinds_of_file_open() {
+        let format = Xor::new(b"key").unwrap();
+        let json = format!("\"{}\"", "é🔑".repeat(100));
+        let resaved = seal(&format, json.as_bytes(), None);
+        let raw = encode_latin1_lossy(as_utf8(&resaved).unwrap());
+        assert_eq!(open(&format, &resaved, None).unwrap(), json.as_bytes());
+        assert_eq!(open(&format, &raw, None).unwrap(), json.as_bytes());
+    }
+}

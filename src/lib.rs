@@ -1,0 +1,12 @@
+//! The Rust core of polycipher.
+//!
+//! Imports go one way: `bindings` → `frames` → `formats` → `php`, `primitives`.
+
+#[cfg(feature = "node")]
+pub mod bindings;
+pub mod error;
+pub mod formats;
+pub mod frames;
+pub mod limits;
+pub mod php;
+pub mod primitives;

@@ -1,0 +1,204 @@
+//! Writes values one at a time, byte for byte as PHP does.
+
+use std::io::Write;
+
+use serde::Serialize;
+use serde_bytes::Bytes;
+
+use super::integer_key;
+use super::reader::slots_inside;
+use crate::error::{Code, Result};
+
+/// Appends serialized values to a buffer. The caller supplies the structure.
+pub struct Writer<'a> {
+    output: &'a mut Vec<u8>,
+    slots_taken: usize,
+    /// The slot of each array, object and enum so far, and whether it is an array.
+    containers: Vec<(usize, bool)>,
+}
+
+impl<'a> Writer<'a> {
+    /// Starts a new numbering of slots.
+    pub fn new(output: &'a mut Vec<u8>) -> Self {
+        Self { output, slots_taken: 0, containers: Vec::new() }
+    }
+
+    #[inline]
+    fn scalar(&mut self, value: &(impl Serialize + ?Sized)) {
+        php_serde::to_writer(&mut *self.output, value).expect("a scalar goes into a Vec");
+    }
+
+    #[inline]
+    fn value(&mut self, value: &(impl Serialize + ?Sized)) {
+        self.slots_taken += 1;
+        self.scalar(value);
+    }
+
+    fn text(&mut self, text: std::fmt::Arguments) {
+        self.output.write_fmt(text).expect("text goes into a Vec");
+    }
+
+    fn container(&mut self, is_array: bool) {
+        self.slots_taken += 1;
+        self.containers.push((self.slots_taken, is_array));
+    }
+
+    fn class(&mut self, kind: char, class: &[u8]) {
+        self.container(false);
+        self.text(format_args!("{kind}:{}:\"", class.len()));
+        self.output.extend_from_slice(class);
+    }
+
+    /// `N;`
+    pub fn null(&mut self) {
+        self.value(&());
+    }
+
+    /// `b:`
+    pub fn bool(&mut self, value: bool) {
+        self.value(&value);
+    }
+
+    /// `i:`
+    pub fn int(&mut self, value: i64) {
+        self.value(&value);
+    }
+
+    /// `d:`
+    pub fn float(&mut self, value: f64) {
+        let positional = value == 0.0 || (1e-4..1e17).contains(&value.abs());
+        if positional && value.fract() != 0.0 {
+            return self.value(&value);
+        }
+        // php_serde spells the rest in ways that PHP would not write, and `inf` in one that it cannot read.
+        let text = match value {
+            f64::INFINITY => "INF".to_owned(),
+            f64::NEG_INFINITY => "-INF".to_owned(),
+            _ if value.is_nan() => "NAN".to_owned(),
+            _ if positional => value.to_string(),
+            _ => scientific(value),
+        };
+        self.slots_taken += 1;
+        self.text(format_args!("d:{text};"));
+    }
+
+    /// `s:`
+    pub fn string(&mut self, bytes: &[u8]) {
+        self.value(Bytes::new(bytes));
+    }
+
+    /// Opens `a:`, for `count` entries and then `end`.
+    pub fn begin_array(&mut self, count: usize) {
+        self.container(true);
+        self.text(format_args!("a:{count}:{{"));
+    }
+
+    /// Opens `O:`, for `count` entries and then `end`.
+    pub fn begin_object(&mut self, class: &[u8], count: usize) {
+        self.class('O', class);
+        self.text(format_args!("\":{count}:{{"));
+    }
+
+    /// Closes an array or object.
+    pub fn end(&mut self) {
+        self.output.push(b'}');
+    }
+
+    /// A position in a list.
+    pub fn index(&mut self, index: usize) {
+        self.scalar(&index);
+    }
+
+    /// An array key, as an integer if it looks like one.
+    pub fn key(&mut self, key: &[u8]) {
+        match integer_key(key) {
+            Some(integer) => self.scalar(&integer),
+            None => self.property(key),
+        }
+    }
+
+    /// A property name, always as a string.
+    pub fn property(&mut self, name: &[u8]) {
+        self.scalar(Bytes::new(name));
+    }
+
+    /// `C:`
+    pub fn custom(&mut self, class: &[u8], data: &[u8]) -> Result<()> {
+        self.class('C', class);
+        self.text(format_args!("\":{}:{{", data.len()));
+        self.output.extend_from_slice(data);
+        self.end();
+        self.slots_taken += slots_inside(data, 0)?;
+        Ok(())
+    }
+
+    /// `E:`
+    pub fn enum_case(&mut self, class: &[u8], name: &[u8]) {
+        self.class('E', &[class, b":", name].concat());
+        self.output.extend_from_slice(b"\";");
+    }
+
+    /// `R:` to an array or `r:` to an object or enum: the `ordinal`th of those, from 0.
+    pub fn reference(&mut self, ordinal: usize) -> Result<()> {
+        let &(slot, is_array) = self
+            .containers
+            .get(ordinal)
+            .ok_or_else(|| Code::BadArgument.because("A reference points at nothing"))?;
+        self.slots_taken += usize::from(!is_array);
+        self.text(format_args!("{}:{slot};", if is_array { 'R' } else { 'r' }));
+        Ok(())
+    }
+}
+
+/// `1.0E+25` where Rust writes `1E25`.
+fn scientific(value: f64) -> String {
+    let text = format!("{value:E}");
+    let (mantissa, exponent) = text.split_once('E').expect("the E format has an exponent");
+    let point = if mantissa.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with('-') { "" } else { "+" };
+    format!("{mantissa}{point}E{sign}{exponent}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(write: impl FnOnce(&mut Writer)) -> String {
+        let mut output = Vec::new();
+        write(&mut Writer::new(&mut output));
+        String::from_utf8(output).unwrap()
+    }
+
+    #[test]
+    fn floats_are_spelled_as_php_spells_them() {
+        for (value, text) in [
+            (0.1, "0.1"),
+            (-0.0, "-0"),
+            (0.0001, "0.0001"),
+            (0.00001, "1.0E-5"),
+            (1e16, "10000000000000000"),
+            (1.5e17, "1.5E+17"),
+            (f64::NEG_INFINITY, "-INF"),
+            (f64::NAN, "NAN"),
+        ] {
+            assert_eq!(written(|writer| writer.float(value)), format!("d:{text};"));
+        }
+    }
+
+    #[test]
+    fn references_point_at_slots() {
+        let text = written(|writer| {
+            writer.begin_array(4);
+            writer.key(b"0");
+            writer.string(b"x");
+            writer.key(b"a");
+            writer.enum_case(b"E", b"On");
+            writer.key(b"b");
+            writer.reference(1).unwrap();
+            writer.key(b"c");
+            writer.reference(0).unwrap();
+            writer.end();
+        });
+        assert_eq!(text, r#"a:4:{i:0;s:1:"x";s:1:"a";E:4:"E:On";s:1:"b";r:3;s:1:"c";R:1;}"#);
+    }
+}
