@@ -1,0 +1,97 @@
+//! FieldCipher, and the row scanner of its command.
+
+use std::sync::{Mutex, PoisonError};
+
+use napi::Env;
+use napi::bindgen_prelude::{AsyncTask, Unknown};
+use napi_derive::napi;
+use zeroize::{Zeroizing, zeroize_bytes};
+
+use super::Result;
+use super::calls::with_request;
+use super::job::{Deliver, Job};
+use super::node_api::{self, Found};
+use super::session::{self, register, secret_and_kind, text_or_bytes};
+use crate::error;
+use crate::formats::field::{FieldKeys, Workspace, key_from_bytes, key_from_text};
+use crate::formats::rows::{Rows, Selection};
+use crate::frames::reply::Reply;
+use crate::frames::request::Request;
+use crate::frames::{field, rows};
+
+fn key(value: Unknown) -> error::Result<Zeroizing<[u8; 32]>> {
+    match secret_and_kind(value)? {
+        (text, Found::Text) => key_from_text(&text),
+        (bytes, Found::Bytes) => key_from_bytes(&bytes),
+    }
+}
+
+/// Derives the working keys, which last as long as `owner`.
+#[napi(catch_unwind)]
+pub fn field_keys(env: &Env, owner: Unknown, keys: Vec<Unknown>, index_key: Option<Unknown>) -> Result<u32> {
+    register(env, owner, || {
+        let mut decoded = Vec::with_capacity(keys.len());
+        for value in keys {
+            decoded.push(key(value)?);
+        }
+        FieldKeys::new(&decoded, index_key.map(key).transpose()?.as_deref())
+    })
+}
+
+/// The reply to a request of labels, contexts and values.
+#[napi(catch_unwind)]
+pub fn fields<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        let keys = registry.get(id)?;
+        with_request(request, len, |request| {
+            field::run(keys, request, Reply(&mut scratch.reply), &mut scratch.field, &mut scratch.output);
+            Ok(())
+        })?;
+        session::wipe_field(scratch);
+        text_or_bytes(env, &scratch.reply)
+    })
+}
+
+/// As `fields`, on the thread pool.
+#[napi(catch_unwind)]
+pub fn fields_in_pool(id: u32, request: Unknown, len: u32) -> Result<AsyncTask<Job>> {
+    let keys = session::with(|registry, _| registry.share::<FieldKeys>(id))?;
+    let mut request = with_request(request, len, |request| Ok(request.0.to_vec()))?;
+    Ok(Job::start(Deliver::TextOrBytes, move |reply| {
+        let mut work = Workspace::default();
+        field::run(&keys, Request(&request), Reply(reply), &mut work, &mut Vec::new());
+        work.wipe(0);
+        zeroize_bytes(&mut request);
+        Ok(())
+    }))
+}
+
+/// The blind index for a request of a label and a value.
+#[napi(catch_unwind)]
+pub fn field_index<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        with_request(request, len, |request| {
+            field::blind_index(registry.get(id)?, request, &mut scratch.output)
+        })?;
+        node_api::latin1_string(env, &scratch.output)
+    })
+}
+
+/// Starts a stream of rows. Without `paths`, every leaf is chosen.
+#[napi(catch_unwind)]
+pub fn rows(env: &Env, owner: Unknown, paths: Option<Vec<String>>, context: Option<String>) -> Result<u32> {
+    register(env, owner, || Ok(Mutex::new(Rows::new(Selection::new(paths.as_deref(), context)))))
+}
+
+/// A reply with the rows that `bytes` complete.
+#[napi(catch_unwind)]
+pub fn push_rows<'env>(env: &'env Env, id: u32, bytes: Unknown, is_last: bool) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        let mut stream = registry.get::<Mutex<Rows>>(id)?.lock().unwrap_or_else(PoisonError::into_inner);
+        node_api::with_bytes(bytes, |bytes| {
+            rows::push(&mut stream, bytes, is_last, Reply(&mut scratch.reply));
+            Ok(())
+        })?;
+        text_or_bytes(env, &scratch.reply)
+    })
+}

@@ -1,0 +1,60 @@
+//! Work for libuv's thread pool.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use napi::bindgen_prelude::{AsyncTask, Unknown};
+use napi::{Env, JsError, ScopedTask};
+use zeroize::zeroize_bytes;
+
+use super::{node_api, session};
+use crate::error::Result;
+
+/// How a job's bytes reach JavaScript.
+#[derive(Clone, Copy)]
+pub enum Deliver {
+    TextOrBytes,
+    Bytes,
+}
+
+type Work = Box<dyn FnMut(&mut Vec<u8>) -> Result<()> + Send>;
+
+/// A closure that fills a buffer.
+pub struct Job {
+    work: Work,
+    output: Vec<u8>,
+    deliver: Deliver,
+}
+
+impl Job {
+    pub(super) fn start(
+        deliver: Deliver,
+        work: impl FnMut(&mut Vec<u8>) -> Result<()> + Send + 'static,
+    ) -> AsyncTask<Self> {
+        AsyncTask::new(Self { work: Box::new(work), output: Vec::new(), deliver })
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        zeroize_bytes(&mut self.output);
+    }
+}
+
+impl<'env> ScopedTask<'env> for Job {
+    type Output = Result<()>;
+    type JsValue = Unknown<'env>;
+
+    fn compute(&mut self) -> napi::Result<Self::Output> {
+        // A panic that left this function would abort the process.
+        catch_unwind(AssertUnwindSafe(|| (self.work)(&mut self.output)))
+            .map_err(|_| napi::Error::from_reason("polycipher failed on the thread pool"))
+    }
+
+    fn resolve(&mut self, env: &'env Env, outcome: Self::Output) -> napi::Result<Self::JsValue> {
+        let value = outcome.and_then(|()| match self.deliver {
+            Deliver::TextOrBytes => session::text_or_bytes(env, &self.output),
+            Deliver::Bytes => node_api::buffer(env, &self.output),
+        });
+        value.map_err(|error| JsError::from(napi::Error::from(error)).into_unknown(*env).into())
+    }
+}

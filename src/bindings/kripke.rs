@@ -1,0 +1,89 @@
+//! kripke, whose API exposes more than sealing and opening.
+
+use napi::Env;
+use napi::bindgen_prelude::{AsyncTask, Unknown};
+use napi_derive::napi;
+
+use super::job::{Deliver, Job};
+use super::session::{self, register, secret, text_or_bytes};
+use super::{Result, node_api};
+use crate::formats::kripke::Kripke;
+use crate::limits::MAX_TOKEN;
+use crate::primitives::cipher::Algorithm;
+use crate::primitives::hash::{Hash, keyed_by_name};
+
+/// kripke's options that are not secret, with the defaults filled in.
+#[napi(object)]
+pub struct KripkeSettings {
+    /// The hash of the signature, and of PBKDF2 unless that is pinned.
+    pub hmac_algorithm: String,
+    /// Pins the hash of PBKDF2.
+    pub kdf_algorithm: Option<String>,
+    /// Rounds of PBKDF2.
+    pub iterations: u32,
+    /// Bytes that PBKDF2 derives.
+    pub key_bytes: u32,
+}
+
+/// Keeps the password and settings for as long as `owner` lives.
+#[napi(catch_unwind)]
+pub fn kripke(
+    env: &Env,
+    owner: Unknown,
+    key: Unknown,
+    hmac_key: Option<Unknown>,
+    settings: KripkeSettings,
+) -> Result<u32> {
+    register(env, owner, || {
+        let hash = Hash::named(&settings.hmac_algorithm)?;
+        let pinned = settings.kdf_algorithm.as_deref().map(Hash::named).transpose()?;
+        Ok(Kripke {
+            password: secret(key)?,
+            mac: hmac_key.map(secret).transpose()?.map(|key| keyed_by_name(hash, &key)),
+            key_len: settings.key_bytes as usize,
+            iterations: settings.iterations,
+            kdf: pinned.unwrap_or(hash),
+            try_sha1: pinned.is_none() && hash != Hash::Sha1,
+        })
+    })
+}
+
+/// Seals or opens on the thread pool. The cipher comes with each call, as it is a public property.
+#[napi(catch_unwind)]
+pub fn kripke_in_pool(id: u32, cipher: String, seals: bool, input: Unknown) -> Result<AsyncTask<Job>> {
+    let kripke = session::with(|registry, _| registry.share::<Kripke>(id))?;
+    let algorithm = Algorithm::named(&cipher)?;
+    super::calls::start(seals, input, move |direction, input, output| {
+        direction.apply(&kripke.with(algorithm), input, None, output)
+    })
+}
+
+/// Derives the key for `salt` on the thread pool.
+#[napi(catch_unwind)]
+pub fn kripke_derive(id: u32, salt: Unknown) -> Result<AsyncTask<Job>> {
+    let kripke = session::with(|registry, _| registry.share::<Kripke>(id))?;
+    let salt = secret(salt)?;
+    Ok(Job::start(Deliver::Bytes, move |key| {
+        key.extend_from_slice(&kripke.derive(kripke.kdf, &salt));
+        Ok(())
+    }))
+}
+
+/// `text` with its signature, if there is an HMAC key.
+#[napi(catch_unwind)]
+pub fn kripke_sign<'env>(env: &'env Env, id: u32, text: Unknown) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        node_api::read(text, MAX_TOKEN, &mut scratch.input)?;
+        registry.get::<Kripke>(id)?.sign(&mut scratch.input);
+        text_or_bytes(env, &scratch.input)
+    })
+}
+
+/// Whether the signature is right, or neither present nor expected.
+#[napi(catch_unwind)]
+pub fn kripke_verify(id: u32, token: Unknown) -> Result<bool> {
+    session::with(|registry, scratch| {
+        node_api::read(token, MAX_TOKEN, &mut scratch.input)?;
+        registry.get::<Kripke>(id)?.verify(&scratch.input)
+    })
+}

@@ -1,0 +1,24 @@
+//! The functions that `lib/shared/native.ts` describes: convert, call a format, map the error.
+
+pub mod calls;
+pub mod field;
+pub mod keys;
+pub mod kripke;
+pub mod php;
+pub mod tools;
+
+mod job;
+mod node_api;
+mod registry;
+mod session;
+
+use crate::error::Error;
+
+/// A result whose error reaches JavaScript with a `code`. `#[napi]` knows it by this name.
+type Result<T> = napi::Result<T, &'static str>;
+
+impl From<Error> for napi::Error<&'static str> {
+    fn from(error: Error) -> Self {
+        Self::new(error.code.name(), error.message)
+    }
+}

@@ -1,0 +1,52 @@
+//! PHP serialization, alone and joined with a format so that a value crosses once.
+
+use napi::Env;
+use napi::bindgen_prelude::Unknown;
+use napi_derive::napi;
+
+use super::calls::{AnyFormat, apply, with_request};
+use super::session::{self, Scratch, text_or_bytes};
+use super::{Result, node_api};
+use crate::formats::Direction;
+use crate::frames::php::{serialize, unserialize, unserialize_if_serialized};
+use crate::frames::reply::Reply;
+use crate::limits::MAX_PLAINTEXT;
+
+/// The serialization of the value in a request, as a `Buffer`.
+#[napi(catch_unwind)]
+pub fn php_serialize<'env>(env: &'env Env, request: Unknown, len: u32) -> Result<Unknown<'env>> {
+    session::with(|_, Scratch { output, .. }| {
+        with_request(request, len, |request| serialize(request, output))?;
+        node_api::buffer(env, output)
+    })
+}
+
+/// A reply with the value that a string or bytes hold.
+#[napi(catch_unwind)]
+pub fn php_unserialize<'env>(env: &'env Env, serialized: Unknown) -> Result<Unknown<'env>> {
+    session::with(|_, Scratch { input, reply, .. }| {
+        node_api::read(serialized, MAX_PLAINTEXT, input)?;
+        unserialize(input, &mut Reply(reply))?;
+        text_or_bytes(env, reply)
+    })
+}
+
+/// The token for the serialization of the value in a request.
+#[napi(catch_unwind)]
+pub fn seal_php<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
+    session::with(|registry, Scratch { input, output, .. }| {
+        with_request(request, len, |request| serialize(request, input))?;
+        Direction::Seal.apply(&**registry.get::<AnyFormat>(id)?, input, None, output)?;
+        text_or_bytes(env, output)
+    })
+}
+
+/// A reply with a token's value: unserialized if it is serialized, and else as it is.
+#[napi(catch_unwind)]
+pub fn open_php<'env>(env: &'env Env, id: u32, token: Unknown) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        apply(Direction::Open, (registry, scratch), id, token, None)?;
+        unserialize_if_serialized(&scratch.output, &mut Reply(&mut scratch.reply))?;
+        text_or_bytes(env, &scratch.reply)
+    })
+}

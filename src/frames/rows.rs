@@ -1,0 +1,46 @@
+//! The command's input as frames. `lib/cli/rewrite.ts` has the same tags.
+
+use super::reply::Reply;
+use crate::error::Result;
+use crate::formats::rows::{Found, Rows, Visitor};
+
+/// Text to copy to the output.
+const KEEP: u8 = b'K';
+/// A row, or a fault, starts on the line that the size gives.
+const LINE: u8 = b'R';
+/// The JSON of the row's context field.
+const CONTEXT: u8 = b'C';
+/// A label. The next frame is the JSON of its value.
+const FIELD: u8 = b'F';
+const VALUE: u8 = b'V';
+
+/// Replies with the rows that `bytes` complete, then with the fault if there is one.
+pub fn push(rows: &mut Rows, bytes: &[u8], is_last: bool, mut reply: Reply) {
+    if let Err(error) = rows.push(bytes, is_last, &mut reply) {
+        reply.head(LINE, rows.line() as u64);
+        reply.failure(&error);
+    }
+}
+
+impl Visitor for Reply<'_> {
+    fn between(&mut self, text: &str) {
+        // In valid JSON a carriage return can only be white space.
+        text.split('\r').for_each(|part| self.text(KEEP, part));
+    }
+
+    fn row(&mut self, line: usize, text: &str, found: &Found) -> Result<()> {
+        self.head(LINE, line as u64);
+        if let Some(span) = &found.context {
+            self.text(CONTEXT, &text[span.clone()]);
+        }
+        let mut at = 0;
+        for (label, span) in &found.values {
+            self.between(&text[at..span.start]);
+            self.text(FIELD, label);
+            self.text(VALUE, &text[span.clone()]);
+            at = span.end;
+        }
+        self.between(&text[at..]);
+        Ok(())
+    }
+}
