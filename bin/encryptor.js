@@ -1,0 +1,6 @@
+#!/usr/bin/env node
+'use strict'
+
+const { run } = require('../dist/cli/command.js')
+
+run('encryptor', async (args) => require('../dist/cli/encryptor.js').main(args))

@@ -1,0 +1,20 @@
+// oxlint-disable no-explicit-any -- as with JSON.parse, only the caller knows the type
+import { toData } from '../shared/arguments.js'
+import { native } from '../shared/native.js'
+import { readValue } from './read.js'
+import { writeValue } from './write.js'
+
+export { PhpEnum, PhpObject } from './values.js'
+
+/** What PHP's `serialize` would write for `value`. */
+export function serialize(value: unknown): Buffer {
+  const request = writeValue(value)
+  const serialized = native.phpSerialize(request.bytes, request.length)
+  request.release()
+  return serialized
+}
+
+/** Reads anything that PHP's `serialize` writes. Objects become `PhpObject`s, and no code runs. */
+export function unserialize<T = any>(serialized: string | Uint8Array): T {
+  return readValue(native.phpUnserialize(toData(serialized, 'The serialized value'))) as T
+}

@@ -1,0 +1,169 @@
+import { types } from 'node:util'
+import {
+  describe,
+  isObject,
+  isPlainObject,
+  isRecord,
+  isoText,
+  toData,
+  toText,
+  viewBytes,
+} from '../shared/arguments.js'
+import { badArgument, inField } from '../shared/errors.js'
+import { Request } from '../shared/frames.js'
+import { Meter } from '../shared/limits.js'
+import type { Data } from '../shared/native.js'
+import { type Key, joinPath } from '../shared/walk.js'
+import { type StoredName, encodeName, sharedArrays, storedNames } from './names.js'
+import { PhpTag } from './tags.js'
+import { PhpEnum, PhpObject } from './values.js'
+
+/** Whether PHP would know a second appearance as the same value, and not as a copy. */
+function hasIdentity(value: object): boolean {
+  return value instanceof PhpObject || value instanceof PhpEnum || sharedArrays.has(value)
+}
+
+function contents(value: object): unknown {
+  if (value instanceof PhpObject) return value.data ?? value.properties
+  if (types.isMap(value)) return [...value.values()]
+  return typeof (value as { serialize?: unknown }).serialize === 'function' ? undefined : value
+}
+
+class Writer {
+  /** The ordinal of each open container, and of each finished one that has identity. */
+  readonly #ordinals = new Map<object, number>()
+  #containers = 0
+  /** The keys down to the value being written. */
+  readonly trail: Key[] = []
+
+  constructor(
+    private readonly request: Request,
+    private readonly meter: Meter,
+  ) {}
+
+  value(value: unknown): void {
+    const { request } = this
+    this.meter.add(1, typeof value === 'string' ? value.length : 0)
+    if (typeof value === 'string') request.text(PhpTag.String, value)
+    else if (typeof value === 'number') request.number(PhpTag.Number, value)
+    else if (typeof value === 'boolean') request.mark(value ? PhpTag.True : PhpTag.False)
+    else if (value === null || value === undefined) request.mark(PhpTag.Null)
+    else if (typeof value === 'object') this.#object(value)
+    else if (typeof value !== 'bigint') throw badArgument(`PHP cannot hold a ${typeof value}`)
+    else if (BigInt.asIntN(64, value) === value) request.text(PhpTag.Bigint, String(value))
+    else throw badArgument("A bigint is outside PHP's 64 bits")
+  }
+
+  #data(tag: PhpTag, data: Data): void {
+    if (typeof data === 'string') this.request.text(tag, data)
+    else this.request.binary(tag, data)
+  }
+
+  #object(value: object): void {
+    const isArray = Array.isArray(value)
+    const isPlain = !isArray && isPlainObject(value)
+    if (!isArray && !isPlain) {
+      if (ArrayBuffer.isView(value)) return this.#data(PhpTag.String, viewBytes(value))
+      if (types.isDate(value)) return this.#data(PhpTag.String, isoText(value))
+    }
+    const ordinal = this.#ordinals.get(value)
+    if (ordinal !== undefined) return void this.request.number(PhpTag.Reference, ordinal)
+
+    this.meter.descend(this.trail.length)
+    this.#ordinals.set(value, this.#containers++)
+    if (isArray) this.#list(value)
+    else if (isPlain) this.#entries(value, this.request.number(PhpTag.Map, 0), PhpTag.String)
+    else this.#instance(value)
+    if (!hasIdentity(value)) this.#ordinals.delete(value)
+  }
+
+  #child(key: Key, value: unknown): void {
+    this.trail.push(key)
+    this.value(value)
+    this.trail.pop()
+  }
+
+  #list(list: unknown[]): void {
+    const { length } = list
+    this.meter.add(length, 0)
+    this.request.number(PhpTag.List, length)
+    for (let i = 0; i < length; i++) this.#child(i, list[i])
+  }
+
+  #entries(object: object, countAt: number, keyTag: PhpTag, names?: Map<string, StoredName>): void {
+    let count = 0
+    for (const key of Object.keys(object)) {
+      const value = (object as Record<string, unknown>)[key]
+      if (value === undefined) continue
+      const stored = names?.get(key) ?? key
+      if (typeof stored === 'number') this.#data(PhpTag.String, key)
+      else this.#data(keyTag, encodeName(stored))
+      this.#child(key, value)
+      count++
+    }
+    this.request.rewriteNumber(countAt, count)
+  }
+
+  #map(map: Map<unknown, unknown>): void {
+    const entries = [...map].filter(([, value]) => value !== undefined)
+    const keys = entries.map(([key]) => {
+      if (typeof key === 'string' || typeof key === 'bigint' || Number.isSafeInteger(key)) return String(key)
+      throw badArgument(`A PHP array's key must be a string or an integer, not ${describe(key)}`)
+    })
+    if (new Set(keys).size < keys.length) throw badArgument("Two of a Map's keys are the same key in PHP")
+    this.request.number(PhpTag.Map, keys.length)
+    keys.forEach((key, i) => {
+      this.#data(PhpTag.String, encodeName(key))
+      this.#child(key, entries[i][1])
+    })
+  }
+
+  #named(tag: PhpTag, className: unknown, content: Data): void {
+    this.#data(tag, toClassName(className))
+    this.#data(PhpTag.String, content)
+  }
+
+  #properties(className: unknown, properties: unknown, names?: Map<string, StoredName>): void {
+    if (!isObject(properties)) throw badArgument(`properties must be an object, not ${describe(properties)}`)
+    const countAt = this.request.number(PhpTag.Object, 0)
+    this.#data(PhpTag.String, toClassName(className))
+    this.#entries(properties, countAt, PhpTag.Property, names)
+  }
+
+  #instance(value: object): void {
+    if (types.isMap(value)) return this.#map(value)
+    if (value instanceof PhpEnum) return this.#named(PhpTag.Enum, value.className, toClassName(value.name))
+    if (value instanceof PhpObject) {
+      if (value.data !== undefined)
+        return this.#named(PhpTag.Custom, value.className, toData(value.data, 'data'))
+      return this.#properties(value.className, value.properties, storedNames.get(value))
+    }
+    const className = describe(value)
+    const { serialize } = value as { serialize?: unknown }
+    if (typeof serialize === 'function') {
+      return this.#named(PhpTag.Custom, className, toData(serialize.call(value), 'The result of serialize()'))
+    }
+    // A Set, a RegExp and their like keep their content where no property shows it.
+    if (!isRecord(value) && Object.keys(value).length === 0)
+      throw badArgument(`PHP cannot hold a ${className}`)
+    this.#properties(className, value)
+  }
+}
+
+function toClassName(name: unknown): Data {
+  if (name === '') throw badArgument('A PHP class or case needs a name')
+  return encodeName(toText(name, 'The name of a PHP class or case'))
+}
+
+/** The frames of `value`. The caller releases them. */
+export function writeValue(value: unknown): Request {
+  const request = Request.take()
+  const writer = new Writer(request, new Meter(value, contents, hasIdentity))
+  try {
+    writer.value(value)
+  } catch (error) {
+    const isLimit = (error as { code?: unknown } | undefined)?.code === 'POLYCIPHER_LIMIT'
+    throw isLimit ? error : inField(error, writer.trail.reduce(joinPath, ''))
+  }
+  return request
+}
