@@ -1,0 +1,42 @@
+/** The shape of the original's errors, which frameworks read for `status` and `code`. */
+export class Exception extends Error {
+  override name = 'Exception'
+  status = 500
+
+  constructor(
+    message: string,
+    public code: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options)
+  }
+
+  override toString(): string {
+    return `${this.name} [${this.code}]: ${this.message}`
+  }
+}
+
+export class RuntimeException extends Exception {
+  override name = 'RuntimeException'
+
+  constructor(message: string) {
+    super(message, 'E_RUNTIME_EXCEPTION')
+  }
+}
+
+export interface ExceptionClass {
+  new (args?: unknown, options?: ErrorOptions): Exception
+  readonly code: string
+  readonly message: string
+}
+
+export function exceptionClass(code: string, message: string): ExceptionClass {
+  return class extends Exception {
+    static readonly code = code
+    static readonly message = message
+
+    constructor(_args?: unknown, options?: ErrorOptions) {
+      super(message, code, options)
+    }
+  }
+}

@@ -1,0 +1,120 @@
+import { isPlainObject, isRecord, objectIdHex, setOwn } from '../shared/arguments.js'
+import { Batch, type Direction, type Receiver } from '../shared/batch.js'
+import { badArgument, badPayload, inField } from '../shared/errors.js'
+import { type Sealer, expectText } from '../shared/keyed.js'
+import type { Plain } from '../shared/native.js'
+import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
+import { markLeaf, unmarkLeaf } from './leaves.js'
+
+function opens(value: object): boolean {
+  return Array.isArray(value) || isPlainObject(value) || (isRecord(value) && objectIdHex(value) === undefined)
+}
+
+/** One of the caller's objects, the copy that the results go to first, and where that copy stands. */
+interface Visited {
+  original: Holder
+  copy: Holder
+  holder: Holder
+  key: Key
+  names: string[]
+  newNames: string[]
+}
+
+/** One document, in one direction. The caller's objects change only once every leaf has succeeded. */
+export class Pass implements Walk, Receiver {
+  readonly #box: Box
+  readonly #batch: Batch
+  readonly #visited: Visited[] = []
+
+  constructor(
+    private readonly sealer: Sealer,
+    private readonly direction: Direction,
+    document: unknown,
+    private readonly withKeys: boolean,
+  ) {
+    this.#box = [document]
+    this.#batch = new Batch(sealer, direction, this)
+  }
+
+  run(): unknown {
+    copyTree(this.#box, this, undefined, opens)
+    this.#batch.finish()
+    if (this.withKeys) this.#transformNames()
+    for (const visited of this.#visited) this.#assertChangeable(visited)
+    for (const { original, holder, key } of this.#visited) holder[key] = original
+    for (const { original, copy, names, newNames } of this.#visited) {
+      if (this.withKeys) for (const name of names) delete original[name]
+      names.forEach((name, i) => setOwn(original, newNames[i], copy[name]))
+    }
+    return this.#box[0]
+  }
+
+  enters(value: object): boolean {
+    return opens(value)
+  }
+
+  copied(original: object, copy: Holder, holder: Holder, key: Key): void {
+    if (Array.isArray(original)) return
+    const names = Object.keys(copy)
+    this.#visited.push({ original: original as Holder, copy, holder, key, names, newNames: names })
+  }
+
+  leaf(value: unknown, holder: Holder, key: Key): void {
+    if (this.direction === 'open') {
+      if (typeof value === 'string') this.#batch.add(value, holder, key)
+    } else if (
+      value !== undefined &&
+      !(value === null && Array.isArray(holder) && holder !== (this.#box as unknown))
+    ) {
+      this.#batch.add(this.#at(holder, key, markLeaf, value), holder, key)
+    }
+  }
+
+  done(result: Plain, holder: Holder, key: Key): void {
+    holder[key] = this.direction === 'seal' ? result : unmarkLeaf(this.#at(holder, key, expectText, result))
+  }
+
+  failed(error: unknown, holder: Holder, key: Key): never {
+    throw inField(error, pathIn(this.#box, holder, key))
+  }
+
+  #at<In>(holder: Holder, key: Key, convert: (input: In) => string, input: In): string {
+    try {
+      return convert(input)
+    } catch (error) {
+      this.failed(error, holder, key)
+    }
+  }
+
+  /** Names repeat from object to object, and the format gives equal results for equal text. */
+  #transformNames(): void {
+    const results = new Map<string, string>()
+    const batch = new Batch(this.sealer, this.direction, {
+      done: (result, copy, name) => results.set(name as string, this.#at(copy, name, expectText, result)),
+      failed: (error, copy, name) => this.failed(error, copy, name),
+    })
+    for (const { copy, names } of this.#visited) {
+      for (const name of names) {
+        if (results.has(name)) continue
+        results.set(name, '')
+        batch.add(this.direction === 'seal' ? this.#at(copy, name, markLeaf, name) : name, copy, name)
+      }
+    }
+    batch.finish()
+    for (const visited of this.#visited) {
+      visited.newNames = visited.names.map((name) => results.get(name) as string)
+      if (new Set(visited.newNames).size === visited.names.length) continue
+      this.failed(badPayload('Two keys would become the same key'), visited.holder, visited.key)
+    }
+  }
+
+  #assertChangeable({ original, copy, names }: Visited): void {
+    for (const name of names) {
+      const property = Object.getOwnPropertyDescriptor(original, name)
+      const changeable = this.withKeys
+        ? property?.configurable && Object.isExtensible(original)
+        : property?.writable || property?.set
+      if (!changeable) this.failed(badArgument('The object cannot be changed in place'), copy, name)
+    }
+  }
+}
