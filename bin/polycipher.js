@@ -1,0 +1,6 @@
+#!/usr/bin/env node
+'use strict'
+
+const { run } = require('../dist/cli/command.js')
+
+run('polycipher', async (args) => require('../dist/cli/polycipher.js').main(args))

@@ -1,0 +1,148 @@
+// oxlint-disable no-explicit-any -- without a type argument, any document fits
+import { isObject, toOptions } from '../shared/arguments.js'
+import { badArgument, inField } from '../shared/errors.js'
+import { Request } from '../shared/frames.js'
+import type { Keyed } from '../shared/keyed.js'
+import { native } from '../shared/native.js'
+import { Crossing, FieldTag, type Operation, PENDING, nextResult } from './crossing.js'
+import { Documents } from './documents.js'
+import { expandKeys } from './keys.js'
+import { runMany } from './many.js'
+import { Plan, toBinding } from './plan.js'
+import { type ReadPrevious, toPrevious } from './previous.js'
+import type { BatchOptions, ContextOptions, FieldCipherOptions, PathOf, Stored } from './types.js'
+import { writeValue } from './values.js'
+
+function toContext(options: BatchOptions<never> | undefined): string {
+  const { context } = toOptions(options)
+  return context === undefined ? '' : toBinding(context, 'The context')
+}
+
+function dotted(path: unknown): string {
+  return Array.isArray(path) ? path.join('.') : (path as string)
+}
+
+/**
+ * Encrypts chosen fields of a document, and leaves the rest readable. Each value gets a fresh nonce,
+ * keeps its type, and is bound to its field and, through `context`, to its row.
+ *
+ * @example
+ * const cipher = new FieldCipher<User>({ keys: [key], fields: ['email', 'cards.number'] })
+ * const stored = cipher.encrypt(user, { context: `users/${user.id}` })
+ */
+export class FieldCipher<T = any> {
+  readonly #keys: Keyed
+  readonly #plan: Plan
+  readonly #previous: ReadPrevious
+
+  constructor(options: FieldCipherOptions<NoInfer<T>>) {
+    if (!isObject(options)) throw badArgument('FieldCipher needs options with keys and fields')
+    this.#keys = expandKeys(options.keys, options.indexKey)
+    this.#plan = new Plan(options.fields)
+    this.#previous = toPrevious(options.previous)
+  }
+
+  /** A new key: 32 random bytes in base64. */
+  static generateKey(): string {
+    return native.randomBytes(32).toString('base64')
+  }
+
+  /** A copy with each field encrypted, whatever its value looks like. A missing or `undefined` field stays so. */
+  encrypt(document: T, options?: ContextOptions): Stored<T> {
+    return this.#one('encrypt', document, options)
+  }
+
+  /** A copy with each field decrypted. */
+  decrypt(document: Stored<T>, options?: ContextOptions): T {
+    return this.#one('decrypt', document, options)
+  }
+
+  /** A copy with each field under the first key. Tokens that already are so are verified and kept. */
+  reencrypt(document: Stored<T>, options?: ContextOptions): Stored<T> {
+    return this.#one('reencrypt', document, options)
+  }
+
+  /** `encrypt` for each document, on the thread pool. Do not change the documents until it settles. */
+  encryptMany(documents: readonly T[], options?: BatchOptions<T>): Promise<Stored<T>[]> {
+    return this.#many('encrypt', documents, options)
+  }
+
+  /** `decrypt` for each document, on the thread pool. */
+  decryptMany(documents: readonly Stored<T>[], options?: BatchOptions<Stored<T>>): Promise<T[]> {
+    return this.#many('decrypt', documents, options)
+  }
+
+  /** `reencrypt` for each document, on the thread pool. */
+  reencryptMany(documents: readonly Stored<T>[], options?: BatchOptions<Stored<T>>): Promise<Stored<T>[]> {
+    return this.#many('reencrypt', documents, options)
+  }
+
+  /** The token that `encrypt` would put at `path`. `undefined` stays so. */
+  encryptValue<Value>(
+    path: PathOf<T>,
+    value: Value,
+    options?: ContextOptions,
+  ): 0 extends 1 & Value ? string : Value extends undefined ? undefined : string {
+    return this.#value('encrypt', path, value, options)
+  }
+
+  /** The value that `decrypt` would put at `path`. */
+  decryptValue<Value = any>(path: PathOf<T>, token: unknown, options?: ContextOptions): Value {
+    return this.#value('decrypt', path, token, options)
+  }
+
+  /**
+   * A keyed hash to store beside the field and search by. It needs `indexKey`.
+   * It shows which rows have equal values, so keep it for fields with many different ones.
+   */
+  blindIndex(path: PathOf<T>, value: unknown): string {
+    const label = this.#plan.labelOf(path)
+    const request = Request.take()
+    try {
+      request.text(FieldTag.Label, label)
+      writeValue(request, value, dotted(path))
+      return native.fieldIndex(this.#keys.id, request.bytes, request.length)
+    } catch (error) {
+      throw inField(error, dotted(path))
+    } finally {
+      request.release()
+    }
+  }
+
+  #start(operation: Operation): Documents {
+    return new Documents(this.#plan.root, new Crossing(operation, this.#previous))
+  }
+
+  #one(operation: Operation, document: unknown, options: ContextOptions | undefined): any {
+    const context = toContext(options)
+    const documents = this.#start(operation)
+    const box = documents.add(document, context)
+    documents.settle(documents.crossing.send(this.#keys))
+    return box[0]
+  }
+
+  async #many(
+    operation: Operation,
+    documents: unknown,
+    options: BatchOptions<any> | undefined,
+  ): Promise<any[]> {
+    const { context } = toOptions(options)
+    const common = typeof context === 'function' ? '' : toContext(options)
+    const contextOf = (document: unknown): string =>
+      typeof context === 'function' ? toBinding(context(document), 'The context') : common
+    return runMany(documents, this.#keys, () => this.#start(operation), contextOf)
+  }
+
+  #value(operation: Operation, path: unknown, value: unknown, options: ContextOptions | undefined): any {
+    const label = this.#plan.labelOf(path)
+    const context = toContext(options)
+    if (value === undefined) return undefined
+    try {
+      const crossing = new Crossing(operation, this.#previous)
+      const result = crossing.add(value, dotted(path), label, context)
+      return result === PENDING ? nextResult(crossing.send(this.#keys)) : result
+    } catch (error) {
+      throw inField(error, dotted(path))
+    }
+  }
+}

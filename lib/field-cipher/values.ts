@@ -1,0 +1,96 @@
+// A value as the format's type letter and content, and back.
+
+import { types } from 'node:util'
+import { describe, isPlainObject, isoText, viewBytes } from '../shared/arguments.js'
+import { badArgument, badPayload } from '../shared/errors.js'
+import { type Reply, type Request, Tag } from '../shared/frames.js'
+import { parseJson, stringifyChecked } from '../shared/json.js'
+import { assertWithinLimits } from '../shared/limits.js'
+import { type Key, joinPath } from '../shared/walk.js'
+
+const enum Kind {
+  String = 0x73, // s
+  Number = 0x6e, // n
+  Bigint = 0x69, // i
+  Date = 0x64, // d
+  Bytes = 0x62, // b
+  Json = 0x6a, // j
+}
+
+export function isContainer(value: object): boolean {
+  return Array.isArray(value) || isPlainObject(value)
+}
+
+/** Finds what JSON would change without a word. */
+class JsonCheck {
+  hasNegativeZero = false
+  readonly #trail: Key[] = []
+
+  constructor(private readonly path: string) {}
+
+  visit(value: unknown): void {
+    if (typeof value === 'string' || typeof value === 'boolean' || value === null) return
+    if (typeof value === 'number' && Number.isFinite(value)) {
+      this.hasNegativeZero ||= Object.is(value, -0)
+    } else if (Array.isArray(value)) {
+      for (let i = 0; i < value.length; i++) this.#child(i, value[i])
+    } else if (isPlainObject(value)) {
+      for (const key of Object.keys(value)) this.#child(key, value[key])
+    } else {
+      const what = typeof value === 'number' ? 'NaN or an infinity' : `a value of type ${describe(value)}`
+      if (this.#trail.length === 0) throw badArgument(`Cannot encrypt ${what}`)
+      const path = this.#trail.reduce(joinPath, this.path)
+      throw badArgument(`Cannot keep ${what} at "${path}": an array or object is encrypted as JSON`)
+    }
+  }
+
+  #child(key: Key, value: unknown): void {
+    this.#trail.push(key)
+    this.visit(value)
+    this.#trail.pop()
+  }
+}
+
+/** `JSON.parse` reads `-0`, but `JSON.stringify` does not write it. */
+function stringifyKeepingSign(value: unknown): string {
+  if (Array.isArray(value)) return `[${Array.from(value, stringifyKeepingSign).join(',')}]`
+  if (!isPlainObject(value)) return Object.is(value, -0) ? '-0' : JSON.stringify(value)
+  const members = Object.keys(value).map(
+    (key) => `${JSON.stringify(key)}:${stringifyKeepingSign(value[key])}`,
+  )
+  return `{${members.join(',')}}`
+}
+
+export function exactJson(value: unknown, path: string): string {
+  assertWithinLimits(value, (object) => (isContainer(object) ? object : undefined))
+  const check = new JsonCheck(path)
+  check.visit(value)
+  return check.hasNegativeZero ? stringifyKeepingSign(value) : stringifyChecked(value)
+}
+
+export function writeValue(request: Request, value: unknown, path: string): void {
+  if (typeof value === 'string' && value.isWellFormed()) request.text(Kind.String, value)
+  // NaN has many bit patterns, and a blind index needs one.
+  else if (typeof value === 'number') request.number(Kind.Number, Number.isNaN(value) ? NaN : value)
+  else if (typeof value === 'bigint') request.text(Kind.Bigint, String(value))
+  else if (types.isDate(value)) request.text(Kind.Date, isoText(value))
+  else if (types.isUint8Array(value)) request.binary(Kind.Bytes, viewBytes(value))
+  else request.text(Kind.Json, exactJson(value, path))
+}
+
+function parse(kind: Kind, text: string): unknown {
+  if (kind === Kind.Bigint) return /^-?\d+$/.test(text) ? BigInt(text) : undefined
+  if (kind === Kind.Date) return Number.isNaN(Date.parse(text)) ? undefined : new Date(text)
+  return parseJson(text)
+}
+
+/** The value, or token, in the current frame. Throws the failure that stands in its place. */
+export function readValue(reply: Reply): unknown {
+  const { tag } = reply
+  if (tag === Kind.String || tag === Kind.Bytes) return reply.plain()
+  if (tag === Kind.Number) return reply.double()
+  if (tag === Tag.Failure) throw reply.error()
+  const value = parse(tag, reply.text())
+  if (value === undefined) throw badPayload('The token is authentic, but its content is malformed')
+  return value
+}
