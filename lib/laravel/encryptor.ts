@@ -1,0 +1,13 @@
+import { Encryptor } from '../node-laravel-encryptor/encryptor.js'
+import { describe } from '../shared/arguments.js'
+import { badArgument } from '../shared/errors.js'
+
+export function toEncryptor(value: unknown): Encryptor {
+  if (value instanceof Encryptor) return value
+  throw badArgument(`encryptor must be an Encryptor, not ${describe(value)}`)
+}
+
+/** An `Encryptor` reports a bad key on first use. A server should learn of it when it starts. */
+export function assertUsableKey(encryptor: Encryptor): void {
+  encryptor.encryptString('')
+}
