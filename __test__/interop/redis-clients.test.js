@@ -1,0 +1,69 @@
+'use strict'
+
+const assert = require('node:assert/strict')
+const { test } = require('node:test')
+const { inspect } = require('node:util')
+const Redis = require('ioredis')
+const { Encryptor } = require('polycipher')
+const { LaravelSessions, redisStore } = require('polycipher/laravel')
+const { createClient, createClientPool } = require('redis')
+const { installApp } = require('./support/app.js')
+const { Browser } = require('./support/browser.js')
+const { startLaravel, startRedis } = require('./support/servers.js')
+
+async function connected(client) {
+  await client.connect()
+  return client
+}
+
+const CLIENTS = {
+  ioredis: { open: (url, options) => new Redis(url, options), close: (client) => client.quit() },
+  'node-redis': {
+    open: (url, options) => connected(createClient({ url, ...options })),
+    close: (client) => client.close(),
+  },
+  'a node-redis pool': {
+    open: (url, options) => connected(createClientPool({ url, ...options })),
+    close: (client) => client.close(),
+  },
+}
+
+test('a Redis session that is not UTF-8, under two guards', async (t) => {
+  const env = installApp(t, { SESSION_DRIVER: 'redis', REDIS_URL: await startRedis(t) })
+  const laravel = await startLaravel(t, env)
+  const browser = new Browser()
+  await browser.get(`${laravel}/me`)
+  await browser.post(`${laravel}/login`, { email: 'ada@example.test', password: 'secret' })
+  await browser.post(`${laravel}/login/admin`, { email: 'zoe@example.test', password: 'secret' })
+  await browser.post(`${laravel}/bytes`, { hex: 'fffe0080' })
+
+  function read(client, prefix = env.SESSION_KEY_PREFIX) {
+    const options = { encryptor: Encryptor.fromEnv(env), cookie: env.SESSION_COOKIE }
+    return new LaravelSessions({ ...options, store: redisStore({ client, prefix }) }).read(
+      browser.cookieHeader,
+    )
+  }
+
+  for (const [name, { open, close }] of Object.entries(CLIENTS)) {
+    await t.test(`${name} reads it, with or without a keyPrefix`, async (each) => {
+      const keyPrefix = 'laravel_database_'
+      for (const [options, prefix] of [[{}], [{ keyPrefix }], [{ keyPrefix }, 'laravel_cache:']]) {
+        const client = await open(env.REDIS_URL, options)
+        each.after(() => close(client))
+        const session = await read(client, prefix)
+        assert.deepEqual([session.userId(), session.userId('admin')], [42, 43])
+        assert.deepEqual(session.data.bytes, Buffer.from('fffe0080', 'hex'))
+        assert.equal(await read(client, 'wrong:'), null)
+      }
+    })
+
+    await t.test(`${name} is an error once it is closed`, async () => {
+      const client = await open(env.REDIS_URL, {})
+      const { id } = await read(client).finally(() => close(client))
+      await assert.rejects(read(client), (error) => {
+        assert.match(error.message, /^The redis session store failed: .*clos/i)
+        return !inspect(error, { depth: 9 }).includes(id)
+      })
+    })
+  }
+})
