@@ -1,10 +1,10 @@
 import { types } from 'node:util'
-import { asBuffer, toData } from '../shared/arguments.js'
+import { asBuffer, toData, viewBytes } from '../shared/arguments.js'
 import { native } from '../shared/native.js'
 
 /** Base64url without padding. */
 export function base64UrlEncode(data: Uint8Array | string): string {
-  const source = toData(types.isAnyArrayBuffer(data) ? new Uint8Array(data) : data, 'The data')
+  const source = types.isAnyArrayBuffer(data) ? viewBytes(data) : toData(data, 'The data')
   return (typeof source === 'string' ? Buffer.from(source) : asBuffer(source)).toString('base64url')
 }
 

@@ -1,5 +1,6 @@
 import { types } from 'node:util'
 import { badArgument, badKey } from './errors.js'
+import { assertListLength } from './limits.js'
 import type { Data } from './native.js'
 
 /** A key, IV or secret: text, or any view of bytes. */
@@ -35,6 +36,7 @@ export function toText(value: unknown, name: string): string {
 
 export function toList(value: unknown, name: string): unknown[] {
   if (!Array.isArray(value)) throw badArgument(`${name} must be an array, not ${describe(value)}`)
+  assertListLength(value)
   return value
 }
 
@@ -46,10 +48,12 @@ export function toOptions<T extends object>(value: T | undefined, name = 'option
 }
 
 /** The bytes of any view. Shared memory is copied, since another thread could change it under the addon. */
-export function viewBytes(view: ArrayBufferView): Uint8Array {
+export function viewBytes(view: ArrayBufferView | ArrayBufferLike): Uint8Array {
   let bytes: Uint8Array
   try {
-    bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength)
+    bytes = ArrayBuffer.isView(view)
+      ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength)
+      : new Uint8Array(view)
   } catch {
     throw badArgument('The bytes are gone: their ArrayBuffer was detached')
   }
@@ -65,8 +69,7 @@ export function toData(value: unknown, name: string): Data {
 /** Takes what `node:crypto` takes for a key, since the originals passed theirs on to it. */
 export function toKey(value: unknown, name: string): Data {
   if (typeof value === 'string') return value
-  if (ArrayBuffer.isView(value)) return viewBytes(value)
-  if (types.isAnyArrayBuffer(value)) return viewBytes(new DataView(value))
+  if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return viewBytes(value)
   if (types.isKeyObject(value) && value.type === 'secret') return value.export()
   throw badKey(`${name} must be a string or bytes, not ${describe(value)}`)
 }

@@ -26,6 +26,11 @@ export function tooLarge(): CodedError {
   return failure('POLYCIPHER_LIMIT', 'The value is over the limit of 128 MiB of plaintext')
 }
 
+/** Refuses an array that is too long to loop over, as a sparse one can be at no cost. */
+export function assertListLength(list: readonly unknown[]): void {
+  if (list.length * VALUE_BYTES > MAX_ESTIMATE) throw tooLarge()
+}
+
 export function tooDeep(): CodedError {
   return failure('POLYCIPHER_LIMIT', 'The value is nested deeper than the limit of 512 levels')
 }
@@ -35,10 +40,12 @@ function leafBytes(value: unknown): number {
   return VALUE_BYTES + (ArrayBuffer.isView(value) ? value.byteLength : 0)
 }
 
+/** Up to this many values, a plain count settles the matter, and costs less than an audit. */
+const FEW_VALUES = 2 ** 18
+
 /** What is left of `budget` after `value`; negative once it runs out or the value is too deep. */
 function spend(value: unknown, view: View, depth: number, budget: number): number {
-  // So priced, the budget lasts for no more values than could all be repeats.
-  const price = MAX_ESTIMATE / MAX_UNSTORED
+  const price = MAX_PLAINTEXT / FEW_VALUES
   const seen = typeof value === 'object' && value !== null && !ArrayBuffer.isView(value) ? view(value) : value
   if (typeof seen !== 'object' || seen === null || ArrayBuffer.isView(seen))
     return budget - price - leafBytes(seen)
@@ -107,7 +114,7 @@ class Audit {
       if (total.bytes > MAX_ESTIMATE) throw tooLarge()
     }
     if (Array.isArray(container)) {
-      if (container.length * VALUE_BYTES > MAX_ESTIMATE) throw tooLarge()
+      assertListLength(container)
       for (let i = 0; i < container.length; i++) {
         if (!(i in container)) this.#countUnstored(1)
         add(container[i], 0)
@@ -130,7 +137,7 @@ class Audit {
 
 /** Refuses, before anything is built from it, a value that is too large or too deep, or circular. */
 export function assertWithinLimits(value: unknown, view: View, hasIdentity?: HasIdentity): void {
-  if (spend(value, view, 0, MAX_ESTIMATE) < 0) new Audit(view, hasIdentity).measure(value, 0)
+  if (spend(value, view, 0, MAX_PLAINTEXT) < 0) new Audit(view, hasIdentity).measure(value, 0)
 }
 
 /** Lets a walk start at once, and checks the limits only if the value turns out large or deep. */
