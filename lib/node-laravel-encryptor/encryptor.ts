@@ -52,8 +52,9 @@ export class Encryptor {
       const unquoted = toText(list ?? '', 'APP_PREVIOUS_KEYS')
         .trim()
         .replace(/^(["'])([^"']*)\1$/, '$2')
-      const previous_keys = unquoted.split(',').filter((previous) => previous.trim() !== '')
-      const encryptor = new this({ previous_keys, ...toOptions(options), key })
+      const listed = unquoted.split(',').filter((previous) => previous.trim() !== '')
+      const { previous_keys = listed, ...settings } = toOptions(options)
+      const encryptor = new this({ ...settings, key, previous_keys })
       encryptor.#sealer()
       return encryptor
     })
