@@ -7,7 +7,7 @@
  */
 import { type KeyInput, describe, isObject, toData, toKey, toList, toText } from './shared/arguments.js'
 import type { Direction } from './shared/batch.js'
-import { badArgument } from './shared/errors.js'
+import { badArgument, inField } from './shared/errors.js'
 import { type TextEdit, applyEdits, textEdit, transformEdits } from './shared/in-place.js'
 import { Sealer, cacheKeys, expectText } from './shared/keyed.js'
 import { type Data, native } from './shared/native.js'
@@ -38,9 +38,13 @@ function transformValues(sealer: Sealer, direction: Direction, values: unknown):
   return edits.map((edit) => edit.after)
 }
 
-function toRecord(object: unknown): Record<string, unknown> {
-  if (!isObject(object)) throw badArgument(`Expected an object, not ${describe(object)}`)
-  return object
+function recordAt(objects: unknown[], index: number): Record<string, unknown> {
+  const object = objects[index]
+  if (isObject(object)) return object
+  throw inField(
+    badArgument(`Expected an object, not ${describe(object)}`),
+    objects.length > 1 ? `[${index}]` : '',
+  )
 }
 
 /** A name that is listed twice is transformed twice, as in the original. */
@@ -60,8 +64,8 @@ function transformObjects(sealer: Sealer, direction: Direction, objects: unknown
   const [names, ...repeats] = props ? rounds(props) : []
   const seen = new Set<object>()
   const edits: TextEdit[] = []
-  for (const [index, candidate] of objects.entries()) {
-    const object = toRecord(candidate)
+  for (const index of objects.keys()) {
+    const object = recordAt(objects, index)
     if (seen.has(object)) continue
     seen.add(object)
     for (const name of names ?? Object.keys(object)) {

@@ -5,7 +5,7 @@
  */
 // oxlint-disable no-explicit-any -- as with JSON.parse, only the caller knows the type
 import { isObject, toText } from './shared/arguments.js'
-import { badArgument, badKey, badPayload } from './shared/errors.js'
+import { badArgument, badKey, badPayload, isOurs } from './shared/errors.js'
 import { parseJson, stringifyJson } from './shared/json.js'
 import { Sealer, cacheKeys } from './shared/keyed.js'
 import { type Plain, native } from './shared/native.js'
@@ -62,6 +62,18 @@ function parsed(plain: Plain): any {
   return value
 }
 
+/** Of several keys that all failed, one whose MAC fits says why, and else the first does. */
+function explainFailure(token: string, keys: readonly unknown[], appName: string): unknown {
+  const errors = keys.map((key) => {
+    try {
+      return signed(toKeyHex(key), appName).open(token)
+    } catch (error) {
+      return error
+    }
+  })
+  return errors.find((error) => isOurs(error) && error.code !== 'POLYCIPHER_AUTH_FAILED') ?? errors[0]
+}
+
 /** The data in a token. Of a list of keys, each is tried. */
 export function decrypt<T = any>(
   token: string,
@@ -71,14 +83,12 @@ export function decrypt<T = any>(
   toText(token, 'The token')
   toText(appName, 'appName')
   const keys: readonly unknown[] = Array.isArray(keyHex) ? keyHex : [keyHex]
-  if (keys.length > 1) {
-    for (const key of keys) {
-      const plain = signed(toKeyHex(key), appName).tryOpen(token)
-      if (plain !== null) return parsed(plain)
-    }
+  if (keys.length <= 1) return parsed(signed(toKeyHex(keys[0]), appName).open(token))
+  for (const key of keys) {
+    const plain = signed(toKeyHex(key), appName).tryOpen(token)
+    if (plain !== null) return parsed(plain)
   }
-  // With several keys, none fit, and the first says why.
-  return parsed(signed(toKeyHex(keys[0]), appName).open(token))
+  throw explainFailure(token, keys, appName)
 }
 
 /** Opens a two-part token of 3.0.0. Weak: it has no MAC, so move its data to `encrypt` or `FieldCipher`. */

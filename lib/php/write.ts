@@ -145,7 +145,7 @@ class Writer {
     }
     // A Set, a RegExp and their like keep their content where no property shows it.
     if (!isRecord(value) && Object.keys(value).length === 0)
-      throw badArgument(`PHP cannot hold a ${className}`)
+      throw badArgument(`PHP cannot hold a value of type ${className}`)
     this.#properties(className, value)
   }
 }
