@@ -1,0 +1,47 @@
+import { createServer } from 'node:http'
+import { EncryptorError, type SerializerDriver } from 'polycipher'
+import { LaravelSessions, type LaravelSession, fileStore, laravelCookies } from 'polycipher/laravel'
+import { Encryptor } from 'polycipher/node-laravel-encryptor'
+import { PhpEnum, PhpObject, serialize, unserialize } from 'polycipher/php'
+import { typeOf } from './expect.cjs'
+
+declare const key: string
+
+class Commas {
+  serialize(list: string[]): string {
+    return list.join()
+  }
+  unSerialize(text: string): string[] {
+    return text.split(',')
+  }
+}
+const encryptor = new Encryptor(
+  { key, cipher: 'AES-256-GCM', previous_keys: [key] },
+  Commas satisfies SerializerDriver,
+)
+
+typeOf(Encryptor.fromEnv(process.env, { serialize_mode: 'json' })).is<Encryptor>()
+typeOf(encryptor.encrypt({ id: 7 }, true)).is<Promise<string>>()
+typeOf(encryptor.decrypt<number[]>('')).is<number[]>()
+typeOf(encryptor.decryptBytes('')).is<Buffer>()
+typeOf(Encryptor.static_cipher(key, 'a')).is<string>()
+Encryptor.static_cipher(key, 'a', (error) => typeOf(error).is<Error | null>())
+new EncryptorError('').code satisfies `POLYCIPHER_${string}`
+// @ts-expect-error: no such format
+encryptor.encryptCookie('name', 'value', { format: 'v2' })
+// @ts-expect-error: the options hold no key
+encryptor.options.key satisfies unknown
+
+typeOf(
+  unserialize<PhpObject>(serialize(new PhpObject('Cart', { plan: new PhpEnum('Plan', 'Pro') }))).className,
+).is<string>()
+
+const sessions = new LaravelSessions({
+  encryptor,
+  cookie: 'laravel_session',
+  store: fileStore({ path: 'sessions' }),
+})
+createServer((request, response) => {
+  laravelCookies(encryptor, { except: ['theme'] })(request, response, () => {})
+  typeOf(sessions.read(request.headers.cookie)).is<Promise<LaravelSession | null>>()
+})
