@@ -30,8 +30,11 @@ function contents(value: object): unknown {
 }
 
 class Writer {
-  /** The ordinal of each open container, and of each finished one that has identity. */
-  readonly #ordinals = new Map<object, number>()
+  /** The open containers, and their ordinals. There are few, so a search costs less than a Map. */
+  readonly #open: object[] = []
+  readonly #openOrdinals: number[] = []
+  /** The ordinals of finished containers that have identity. */
+  #finished: Map<object, number> | undefined
   #containers = 0
   /** The keys down to the value being written. */
   readonly trail: Key[] = []
@@ -66,15 +69,20 @@ class Writer {
       if (ArrayBuffer.isView(value)) return this.#data(PhpTag.String, viewBytes(value))
       if (types.isDate(value)) return this.#data(PhpTag.String, isoText(value))
     }
-    const ordinal = this.#ordinals.get(value)
-    if (ordinal !== undefined) return void this.request.number(PhpTag.Reference, ordinal)
+    const level = this.#open.indexOf(value)
+    const earlier = level < 0 ? this.#finished?.get(value) : this.#openOrdinals[level]
+    if (earlier !== undefined) return void this.request.number(PhpTag.Reference, earlier)
 
-    this.meter.descend(this.trail.length)
-    this.#ordinals.set(value, this.#containers++)
+    this.meter.descend(this.#open.length)
+    const ordinal = this.#containers++
+    this.#open.push(value)
+    this.#openOrdinals.push(ordinal)
     if (isArray) this.#list(value)
     else if (isPlain) this.#entries(value, this.request.number(PhpTag.Map, 0), PhpTag.String)
     else this.#instance(value)
-    if (!hasIdentity(value)) this.#ordinals.delete(value)
+    this.#open.pop()
+    this.#openOrdinals.pop()
+    if (hasIdentity(value)) (this.#finished ??= new Map()).set(value, ordinal)
   }
 
   #child(key: Key, value: unknown): void {

@@ -60,8 +60,14 @@ export function viewBytes(view: ArrayBufferView | ArrayBufferLike): Uint8Array {
   return types.isSharedArrayBuffer(bytes.buffer) ? bytes.slice() : bytes
 }
 
+/** Whether the addon can read `bytes` as they are. Detached ones look empty, so empty ones are not. */
+function isUnshared(bytes: Uint8Array): boolean {
+  return ArrayBuffer.isView(bytes) && bytes.length > 0 && bytes.buffer instanceof ArrayBuffer
+}
+
 export function toData(value: unknown, name: string): Data {
   if (typeof value === 'string') return value
+  if (value instanceof Uint8Array && isUnshared(value)) return value
   if (ArrayBuffer.isView(value)) return viewBytes(value)
   throw badArgument(`${name} must be a string or bytes, not ${describe(value)}`)
 }

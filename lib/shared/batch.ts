@@ -1,11 +1,11 @@
 import type { CodedError } from './errors.js'
-import { Reply, Request, Tag } from './frames.js'
+import { Reply, Tag } from './frames.js'
 import type { Sealer } from './keyed.js'
 import { type Plain, native } from './native.js'
 import type { Holder, Key } from './walk.js'
 
 /** Larger replies leave the cache, and each result keeps its whole reply alive. */
-const REQUEST_BYTES = 2 ** 14
+const CHUNK_CHARACTERS = 2 ** 13
 
 export type Direction = 'seal' | 'open'
 
@@ -17,9 +17,10 @@ export interface Receiver {
 
 /** Takes many values through a format in one call to the addon, or a few for a large document. */
 export class Batch {
-  readonly #request = Request.take()
-  #holders: Holder[] = []
-  #keys: Key[] = []
+  #texts: string[] = []
+  #characters = 0
+  readonly #holders: Holder[] = []
+  readonly #keys: Key[] = []
 
   constructor(
     private readonly sealer: Sealer,
@@ -28,43 +29,42 @@ export class Batch {
   ) {}
 
   add(text: string, holder: Holder, key: Key): void {
-    if (text.length > REQUEST_BYTES) return this.#sendAlone(text, holder, key)
-    this.#request.text(Tag.Text, text)
-    this.#holders.push(holder)
-    this.#keys.push(key)
-    if (this.#request.length > REQUEST_BYTES) this.#send()
+    // Joining a long text would only copy it twice more.
+    if (text.length > CHUNK_CHARACTERS) return this.#sendAlone(text, holder, key)
+    const index = this.#texts.length
+    this.#texts[index] = text
+    this.#holders[index] = holder
+    this.#keys[index] = key
+    this.#characters += text.length + 1
+    if (this.#characters > CHUNK_CHARACTERS) this.finish()
   }
 
+  /** Sends what was added. */
   finish(): void {
-    if (this.#keys.length > 0) this.#send()
-    this.#request.release()
+    const { receiver } = this
+    const texts = this.#texts
+    const holders = this.#holders
+    const keys = this.#keys
+    this.#texts = []
+    this.#characters = 0
+    const seals = this.direction === 'seal'
+    const frames =
+      texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length) : null
+    if (frames === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
+    const reply = new Reply(frames)
+    for (let i = 0; i < texts.length; i++) {
+      if (reply.next() === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
+      else receiver.done(reply.plain(), holders[i], keys[i])
+    }
   }
 
-  /** Framing a long text would only copy it twice more. */
   #sendAlone(text: string, holder: Holder, key: Key): void {
     let result: Plain
     try {
-      result = this.sealer[this.direction](text)
+      result = this.direction === 'seal' ? this.sealer.seal(text) : this.sealer.open(text)
     } catch (error) {
       return this.receiver.failed(error as CodedError, holder, key)
     }
     this.receiver.done(result, holder, key)
-  }
-
-  #send(): void {
-    const { receiver } = this
-    const request = this.#request
-    const holders = this.#holders
-    const keys = this.#keys
-    const reply = new Reply(
-      native.batch(this.sealer.id, this.direction === 'seal', request.bytes, request.length),
-    )
-    request.length = 0
-    this.#holders = []
-    this.#keys = []
-    for (let i = 0; i < keys.length; i++) {
-      if (reply.next() === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
-      else receiver.done(reply.plain(), holders[i], keys[i])
-    }
   }
 }

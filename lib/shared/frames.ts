@@ -1,5 +1,6 @@
 // Our side of `src/frames/`, which describes both encodings.
 
+import { afterEachCollection } from './collections.js'
 import { type CodedError, type ErrorCode, failure } from './errors.js'
 import { MAX_PLAINTEXT, tooLarge } from './limits.js'
 import type { Plain } from './native.js'
@@ -7,12 +8,14 @@ import type { Plain } from './native.js'
 const HEAD_BYTES = 5
 /** Up to here, copying ASCII by hand beats a call into Node. */
 const SHORT_TEXT = 40
-const KEPT_BYTES = 4 * 2 ** 20
+/** As in the addon: fresh pages cost more than the cipher, so this much is kept until the next collection. */
+const KEPT_BYTES = 64 * 2 ** 20
 /** The longest token, which is hex, with room for frames around it. */
 const MAX_REQUEST = 2 * MAX_PLAINTEXT + 2 ** 20
 
 const double = new DataView(new ArrayBuffer(8))
 let spare: Request | undefined
+afterEachCollection(() => (spare = undefined))
 
 /** Frames on their way to the addon. */
 export class Request {
@@ -40,7 +43,7 @@ export class Request {
 
   text(tag: number, text: string): void {
     const units = text.length
-    const start = this.#reserve(units < 2 ** 20 ? 3 * units : Buffer.byteLength(text))
+    const start = this.#reserve(3 * units < KEPT_BYTES ? 3 * units : Buffer.byteLength(text))
     const bytes = this.bytes
     let copied = 0
     if (units <= SHORT_TEXT) {

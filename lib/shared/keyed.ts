@@ -1,14 +1,9 @@
 import { asBuffer } from './arguments.js'
+import { afterEachCollection } from './collections.js'
 import { badPayload } from './errors.js'
 import { type Data, type Plain, native } from './native.js'
 
-// One throwaway object tells us of each collection. A finalizer per key would cost more than the key,
-// and pile up while the event loop is busy.
-const collections: FinalizationRegistry<undefined> = new FinalizationRegistry(() => {
-  native.sweepKeys()
-  collections.register({}, undefined)
-})
-collections.register({}, undefined)
+afterEachCollection(native.afterCollection)
 
 /** Keys that live in the addon, and are wiped there after this object is collected. */
 export class Keyed {
@@ -75,16 +70,18 @@ export function cacheKeys<A extends Data, B extends Data, T>(expand: (a: A, b: B
 export function cacheKeys<T>(expand: (a: Data, b: Data) => T): (a: Data, b?: Data) => T {
   const cache = new Map<string, Map<string, T>>()
   let size = 0
+  function clear(): void {
+    cache.clear()
+    size = 0
+  }
   return (a, b = '') => {
     const outer = cacheName(a)
     const inner = cacheName(b)
     const known = cache.get(outer)?.get(inner)
     if (known !== undefined) return known
     const expanded = expand(a, b)
-    if (++size > CACHED_KEYS) {
-      cache.clear()
-      size = 1
-    }
+    if (size === CACHED_KEYS) clear()
+    size++
     cache.set(outer, (cache.get(outer) ?? new Map<string, T>()).set(inner, expanded))
     return expanded
   }

@@ -22,13 +22,13 @@ interface Addon {
   boringnodeVerifier(owner: object, secret: Data): number
   boringnodeIndex(owner: object, key: Data, id: string): number
   hmac(owner: object, hash: string, key: Data, hex: boolean): number
-  sweepKeys(): void
+  afterCollection(): void
 
   seal(id: number, data: Data, context?: Data): string
   open(id: number, token: Data, context?: Data): Plain
   tryOpen(id: number, token: Data, context?: Data): Plain | null
   openBytes(id: number, token: Data): Buffer
-  batch(id: number, seals: boolean, request: Uint8Array, length: number): string
+  batch(id: number, seals: boolean, joined: string, count: number): string | null
   inPool(id: number, seals: boolean, input: Data): Promise<Plain>
   sign(id: number, data: Data): string
   verify(id: number, data: Data, tag: Data): boolean

@@ -6,7 +6,8 @@ use napi_derive::napi;
 
 use super::job::{Deliver, Job};
 use super::registry::Registry;
-use super::session::{self, Scratch, text_or_bytes};
+use super::session::{self, Scratch};
+use super::strings::{text_or_bytes, token_string};
 use super::{Result, node_api};
 use crate::error;
 use crate::formats::{Direction, Format};
@@ -38,10 +39,13 @@ pub(super) fn apply(
 ) -> error::Result<()> {
     node_api::read(input, input_limit(direction), &mut scratch.input)?;
     if let Some(context) = context {
-        node_api::read(context, MAX_PLAINTEXT, &mut scratch.context)?;
+        node_api::read(context, MAX_PLAINTEXT, &mut scratch.extra)?;
     }
-    let context = context.map(|_| &scratch.context[..]);
-    direction.apply(&**registry.get::<AnyFormat>(id)?, &mut scratch.input, context, &mut scratch.output)
+    let context = context.map(|_| &scratch.extra[..]);
+    direction.apply(&**registry.get::<AnyFormat>(id)?, &mut scratch.input, context, &mut scratch.output)?;
+    // Either way it now holds nothing that the token does not show, so it needs no wiping.
+    scratch.input.clear();
+    Ok(())
 }
 
 /// The token for a string or bytes.
@@ -49,7 +53,7 @@ pub(super) fn apply(
 pub fn seal<'env>(env: &'env Env, id: u32, data: Unknown, context: Option<Unknown>) -> Result<Unknown<'env>> {
     session::with(|registry, scratch| {
         apply(Direction::Seal, (registry, scratch), id, data, context)?;
-        text_or_bytes(env, &scratch.output)
+        token_string(env, &mut scratch.output)
     })
 }
 
@@ -63,7 +67,7 @@ pub fn open<'env>(
 ) -> Result<Unknown<'env>> {
     session::with(|registry, scratch| {
         apply(Direction::Open, (registry, scratch), id, token, context)?;
-        text_or_bytes(env, &scratch.output)
+        text_or_bytes(env, &mut scratch.output)
     })
 }
 
@@ -77,7 +81,7 @@ pub fn try_open<'env>(
 ) -> Result<Option<Unknown<'env>>> {
     session::with(|registry, scratch| {
         let opened = apply(Direction::Open, (registry, scratch), id, token, context);
-        opened.ok().map(|()| text_or_bytes(env, &scratch.output)).transpose()
+        opened.ok().map(|()| text_or_bytes(env, &mut scratch.output)).transpose()
     })
 }
 
@@ -94,24 +98,21 @@ fn direction(seals: bool) -> Direction {
     if seals { Direction::Seal } else { Direction::Open }
 }
 
-/// Seals or opens each frame in the first `len` bytes of `request`.
+/// The reply for `count` texts joined by NULs, or `null` if one of them holds a NUL.
 #[napi(catch_unwind)]
 pub fn batch<'env>(
     env: &'env Env,
     id: u32,
     seals: bool,
-    request: Unknown,
-    len: u32,
-) -> Result<Unknown<'env>> {
-    session::with(|registry, Scratch { input, output, reply, .. }| {
+    texts: Unknown,
+    count: u32,
+) -> Result<Option<Unknown<'env>>> {
+    session::with(|registry, Scratch { input, output, extra: joined, reply, .. }| {
         let format = &**registry.get::<AnyFormat>(id)?;
-        with_request(request, len, |request| {
-            let transform =
-                |input: &mut _, output: &mut _| direction(seals).apply(format, input, None, output);
-            batch::run(request, Reply(reply), [input, output], transform);
-            Ok(())
-        })?;
-        text_or_bytes(env, reply)
+        node_api::read(texts, MAX_TOKEN, joined)?;
+        let transform = |input: &mut _, output: &mut _| direction(seals).apply(format, input, None, output);
+        let ran = batch::run(joined, count as usize, Reply(reply), [input, output], transform);
+        ran.then(|| text_or_bytes(env, reply)).transpose()
     })
 }
 
@@ -157,10 +158,10 @@ pub fn sign<'env>(env: &'env Env, id: u32, data: Unknown) -> Result<Unknown<'env
 /// Whether `tag` is what `sign` gives, in constant time.
 #[napi(catch_unwind)]
 pub fn verify(id: u32, data: Unknown, tag: Unknown) -> Result<bool> {
-    session::with(|registry, Scratch { input, context, .. }| {
+    session::with(|registry, Scratch { input, extra, .. }| {
         let Signer(mac, encoding) = registry.get(id)?;
         node_api::read(data, MAX_TOKEN, input)?;
-        node_api::read(tag, MAX_TOKEN, context)?;
-        Ok(mac.verify(&[input], *encoding, context))
+        node_api::read(tag, MAX_TOKEN, extra)?;
+        Ok(mac.verify(&[input], *encoding, extra))
     })
 }

@@ -11,7 +11,8 @@ use super::Result;
 use super::calls::with_request;
 use super::job::{Deliver, Job};
 use super::node_api::{self, Found};
-use super::session::{self, register, secret_and_kind, text_or_bytes};
+use super::session::{self, register, secret_and_kind};
+use super::strings::text_or_bytes;
 use crate::error;
 use crate::formats::field::{FieldKeys, Workspace, key_from_bytes, key_from_text};
 use crate::formats::rows::{Rows, Selection};
@@ -47,8 +48,7 @@ pub fn fields<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Resu
             field::run(keys, request, Reply(&mut scratch.reply), &mut scratch.field, &mut scratch.output);
             Ok(())
         })?;
-        session::wipe_field(scratch);
-        text_or_bytes(env, &scratch.reply)
+        text_or_bytes(env, &mut scratch.reply)
     })
 }
 
@@ -58,9 +58,7 @@ pub fn fields_in_pool(id: u32, request: Unknown, len: u32) -> Result<AsyncTask<J
     let keys = session::with(|registry, _| registry.share::<FieldKeys>(id))?;
     let mut request = with_request(request, len, |request| Ok(request.0.to_vec()))?;
     Ok(Job::start(Deliver::TextOrBytes, move |reply| {
-        let mut work = Workspace::default();
-        field::run(&keys, Request(&request), Reply(reply), &mut work, &mut Vec::new());
-        work.wipe(0);
+        field::run(&keys, Request(&request), Reply(reply), &mut Workspace::default(), &mut Vec::new());
         zeroize_bytes(&mut request);
         Ok(())
     }))
@@ -92,6 +90,6 @@ pub fn push_rows<'env>(env: &'env Env, id: u32, bytes: Unknown, is_last: bool) -
             rows::push(&mut stream, bytes, is_last, Reply(&mut scratch.reply));
             Ok(())
         })?;
-        text_or_bytes(env, &scratch.reply)
+        text_or_bytes(env, &mut scratch.reply)
     })
 }

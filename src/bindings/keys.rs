@@ -28,11 +28,12 @@ fn register_format<F: Format + 'static>(
     register(env, owner, || Ok(Box::new(expand()?) as AnyFormat))
 }
 
-/// Wipes the keys of owners that were collected.
+/// Wipes the keys of owners that were collected, and gives back work space.
 #[napi(catch_unwind)]
-pub fn sweep_keys(env: &Env) -> Result<()> {
-    session::with(|registry, _| {
+pub fn after_collection(env: &Env) -> Result<()> {
+    session::with(|registry, scratch| {
         registry.sweep(env);
+        scratch.trim();
         Ok(())
     })
 }

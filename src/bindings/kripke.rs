@@ -5,7 +5,8 @@ use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi_derive::napi;
 
 use super::job::{Deliver, Job};
-use super::session::{self, register, secret, text_or_bytes};
+use super::session::{self, register, secret};
+use super::strings::text_or_bytes;
 use super::{Result, node_api};
 use crate::formats::kripke::Kripke;
 use crate::limits::MAX_TOKEN;
@@ -75,7 +76,7 @@ pub fn kripke_sign<'env>(env: &'env Env, id: u32, text: Unknown) -> Result<Unkno
     session::with(|registry, scratch| {
         node_api::read(text, MAX_TOKEN, &mut scratch.input)?;
         registry.get::<Kripke>(id)?.sign(&mut scratch.input);
-        text_or_bytes(env, &scratch.input)
+        text_or_bytes(env, &mut scratch.input)
     })
 }
 

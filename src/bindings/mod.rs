@@ -11,6 +11,7 @@ mod job;
 mod node_api;
 mod registry;
 mod session;
+mod strings;
 
 use crate::error::Error;
 

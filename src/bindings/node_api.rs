@@ -10,7 +10,7 @@ use std::ptr::null_mut;
 use napi::bindgen_prelude::Unknown;
 use napi::{Env, JsValue, sys};
 
-use crate::error::{Code, Result};
+use crate::error::{Code, Error, Result};
 use crate::limits::check_size;
 use crate::primitives::cipher::BLOCK;
 
@@ -70,13 +70,13 @@ pub fn with_bytes<T>(value: Unknown, borrow: impl FnOnce(&[u8]) -> Result<T>) ->
     borrow(unsafe { std::slice::from_raw_parts(data.cast(), len) })
 }
 
+pub fn engine_refused() -> Error {
+    Code::Limit.because("The JavaScript engine cannot hold the value")
+}
+
 #[inline]
 fn succeeded(status: sys::napi_status) -> Result<()> {
-    if status == OK {
-        Ok(())
-    } else {
-        Err(Code::Limit.because("The JavaScript engine cannot hold the value"))
-    }
+    if status == OK { Ok(()) } else { Err(engine_refused()) }
 }
 
 /// Wraps the value that a `napi_create_*` call writes.

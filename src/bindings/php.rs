@@ -5,7 +5,8 @@ use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
 use super::calls::{AnyFormat, apply, with_request};
-use super::session::{self, Scratch, text_or_bytes};
+use super::session::{self, Scratch};
+use super::strings::{text_or_bytes, token_string};
 use super::{Result, node_api};
 use crate::formats::Direction;
 use crate::frames::php::{serialize, unserialize, unserialize_if_serialized};
@@ -37,7 +38,7 @@ pub fn seal_php<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Re
     session::with(|registry, Scratch { input, output, .. }| {
         with_request(request, len, |request| serialize(request, input))?;
         Direction::Seal.apply(&**registry.get::<AnyFormat>(id)?, input, None, output)?;
-        text_or_bytes(env, output)
+        token_string(env, output)
     })
 }
 
@@ -47,6 +48,6 @@ pub fn open_php<'env>(env: &'env Env, id: u32, token: Unknown) -> Result<Unknown
     session::with(|registry, scratch| {
         apply(Direction::Open, (registry, scratch), id, token, None)?;
         unserialize_if_serialized(&scratch.output, &mut Reply(&mut scratch.reply))?;
-        text_or_bytes(env, &scratch.reply)
+        text_or_bytes(env, &mut scratch.reply)
     })
 }

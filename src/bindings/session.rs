@@ -3,10 +3,9 @@
 use std::any::Any;
 use std::cell::RefCell;
 
-use encoding_rs::mem::convert_str_to_utf16;
 use napi::Env;
 use napi::bindgen_prelude::Unknown;
-use zeroize::{Zeroize, Zeroizing, zeroize_bytes};
+use zeroize::{Zeroizing, zeroize_bytes};
 
 use super::Result;
 use super::node_api::{self, Found};
@@ -14,32 +13,41 @@ use super::registry::Registry;
 use crate::error::{self, Code};
 use crate::formats::field::Workspace;
 use crate::limits::MAX_PLAINTEXT;
-use crate::primitives::encoding::as_utf8;
 
-/// Fresh pages cost more than the cipher, so each buffer keeps up to this much between calls.
-const KEPT_BYTES: usize = 4 << 20;
+/// Fresh pages cost more than the cipher, so a buffer keeps up to this much until the next collection.
+const KEPT_BYTES: usize = 64 << 20;
+const KEPT_WHEN_IDLE: usize = 1 << 16;
 
 /// Buffers that are empty when a call starts and wiped when it ends.
 #[derive(Default)]
 pub struct Scratch {
     pub input: Vec<u8>,
     pub output: Vec<u8>,
-    pub context: Vec<u8>,
+    /// A second argument.
+    pub extra: Vec<u8>,
     pub reply: Vec<u8>,
     pub field: Workspace,
 }
 
 impl Scratch {
+    /// Gives back the memory of large calls.
+    pub fn trim(&mut self) {
+        self.wipe(KEPT_WHEN_IDLE);
+    }
+
     #[inline]
-    fn wipe(&mut self) {
-        for buffer in [&mut self.input, &mut self.output, &mut self.context, &mut self.reply] {
+    fn wipe(&mut self, kept_bytes: usize) {
+        for buffer in [&mut self.input, &mut self.output, &mut self.extra, &mut self.reply] {
             if !buffer.is_empty() {
                 zeroize_bytes(buffer);
                 buffer.clear();
             }
-            if buffer.capacity() > KEPT_BYTES {
+            if buffer.capacity() > kept_bytes {
                 *buffer = Vec::new();
             }
+        }
+        if self.field.capacity() > kept_bytes {
+            self.field = Workspace::default();
         }
     }
 }
@@ -50,7 +58,7 @@ struct Lent<'a>(&'a mut Scratch);
 impl Drop for Lent<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.0.wipe();
+        self.0.wipe(KEPT_BYTES);
     }
 }
 
@@ -62,11 +70,6 @@ thread_local! {
 #[inline]
 pub fn with<T>(call: impl FnOnce(&mut Registry, &mut Scratch) -> error::Result<T>) -> Result<T> {
     SESSION.with_borrow_mut(|(registry, scratch)| call(registry, Lent(scratch).0)).map_err(Into::into)
-}
-
-/// Wipes the work space of FieldCipher, which only its own calls dirty.
-pub fn wipe_field(scratch: &mut Scratch) {
-    scratch.field.wipe(KEPT_BYTES);
 }
 
 /// Keeps what `expand` makes for as long as `owner` lives, and returns its id.
@@ -96,35 +99,4 @@ pub fn secret_and_kind(value: Unknown) -> error::Result<(Zeroizing<Vec<u8>>, Fou
     let mut bytes = Zeroizing::new(Vec::new());
     let found = node_api::read(value, MAX_PLAINTEXT, &mut bytes)?;
     Ok((bytes, found))
-}
-
-/// A string if `bytes` are UTF-8, and else a `Buffer`.
-#[inline]
-pub fn text_or_bytes<'env>(env: &'env Env, bytes: &[u8]) -> error::Result<Unknown<'env>> {
-    if bytes.is_ascii() {
-        return node_api::latin1_string(env, bytes);
-    }
-    match as_utf8(bytes) {
-        Some(text) => wide_string(env, text),
-        None => node_api::buffer(env, bytes),
-    }
-}
-
-/// V8's own UTF-8 decoder is several times slower than converting first.
-fn wide_string<'env>(env: &'env Env, text: &str) -> error::Result<Unknown<'env>> {
-    thread_local! {
-        static UNITS: RefCell<Vec<u16>> = RefCell::default();
-    }
-    UNITS.with_borrow_mut(|units| {
-        if units.len() < text.len() {
-            *units = vec![0; text.len()];
-        }
-        let len = convert_str_to_utf16(text, units);
-        let string = node_api::utf16_string(env, &units[..len]);
-        units[..len].zeroize();
-        if units.len() > KEPT_BYTES / 2 {
-            *units = Vec::new();
-        }
-        string
-    })
 }

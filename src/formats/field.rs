@@ -21,6 +21,11 @@ const INDEX_LEN: usize = 16;
 /// Bytes in the shortest token's body, whose plaintext is a type letter alone.
 pub const MIN_BODY_LEN: usize = HEADER_LEN + 1 + TAG_LEN;
 
+/// Characters in the token for a value of `len` bytes.
+pub fn token_len(len: usize) -> usize {
+    PREFIX.len() + Base64Url.encoded_len(MIN_BODY_LEN + len)
+}
+
 type KeyId = [u8; ID_LEN];
 
 /// A key as the user holds it.
@@ -64,13 +69,15 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// Wipes the last plaintext, and gives back memory beyond `keep` bytes.
-    pub fn wipe(&mut self, keep: usize) {
+    /// Wipes the last plaintext.
+    pub fn wipe(&mut self) {
         zeroize::zeroize_bytes(&mut self.body);
-        for buffer in [&mut self.body, &mut self.aad] {
-            buffer.clear();
-            buffer.shrink_to(keep);
-        }
+        self.body.clear();
+    }
+
+    /// Bytes of memory held.
+    pub fn capacity(&self) -> usize {
+        self.body.capacity() + self.aad.capacity()
     }
 
     fn bind(&mut self, id: &KeyId, place: Place) {
@@ -140,6 +147,7 @@ impl FieldKeys {
         work.body.extend_from_slice(&tag);
         token.extend_from_slice(PREFIX);
         Base64Url.encode(&work.body, token);
+        work.body.clear();
     }
 
     /// The type letter and the value.
@@ -165,7 +173,7 @@ impl FieldKeys {
 
     /// Leaves the header and plaintext in `work`, and returns the position of the key that fit.
     fn open_body(&self, place: Place, token: &[u8], work: &mut Workspace) -> Result<usize> {
-        work.wipe(usize::MAX);
+        work.wipe();
         let decoded = token.strip_prefix(PREFIX).and_then(|text| Base64Url.decode(text, &mut work.body));
         let whole = decoded.filter(|()| work.body.len() >= MIN_BODY_LEN).and_then(|()| {
             let (id, rest) = work.body.split_first_chunk::<ID_LEN>()?;

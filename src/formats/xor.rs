@@ -26,13 +26,15 @@ impl Xor {
         }
     }
 
-    /// The original saved its one-character-per-byte string as UTF-8.
-    fn open_resaved(&self, token: &[u8]) -> Option<Vec<u8>> {
+    /// The original saved its one-character-per-byte string as UTF-8. This gives those bytes back.
+    fn undo_resaving(token: &[u8]) -> Option<Vec<u8>> {
         let text = as_utf8(token).filter(|text| !text.is_ascii() && is_str_latin1(text))?;
-        let mut plain = encode_latin1_lossy(text).into_owned();
-        self.apply(&mut plain);
-        serde_json::from_str::<IgnoredAny>(as_utf8(&plain)?).is_ok().then_some(plain)
+        Some(encode_latin1_lossy(text).into_owned())
     }
+}
+
+fn is_json(bytes: &[u8]) -> bool {
+    as_utf8(bytes).is_some_and(|text| serde_json::from_str::<IgnoredAny>(text).is_ok())
 }
 
 impl Format for Xor {
@@ -45,11 +47,13 @@ impl Format for Xor {
 
     /// Takes the raw bytes, or the token as UTF-8.
     fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
-        match self.open_resaved(token) {
-            Some(resaved) => *plain = resaved,
-            None => {
-                self.apply(token);
-                std::mem::swap(token, plain);
+        let resaved = Self::undo_resaving(token);
+        self.apply(token);
+        std::mem::swap(token, plain);
+        if let Some(mut bytes) = resaved.filter(|_| !is_json(plain)) {
+            self.apply(&mut bytes);
+            if is_json(&bytes) {
+                *plain = bytes;
             }
         }
         Ok(())
@@ -60,6 +64,11 @@ impl Format for Xor {
 mod tests {
     use super::*;
     use crate::formats::testing::{open, seal};
+
+    #[test]
+    fn raw_bytes_win_when_both_readings_are_json() {
+        assert_eq!(open(&Xor::new(b"\xe1\xb2k").unwrap(), b"\xc3\x90", None).unwrap(), b"\"\"");
+    }
 
     #[test]
     fn both_kinds_of_file_open() {

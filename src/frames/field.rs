@@ -3,7 +3,7 @@
 use super::reply::{BYTES, Reply, TEXT};
 use super::request::{Request, malformed};
 use crate::error::{Code, Result};
-use crate::formats::field::{FieldKeys, Place, Workspace};
+use crate::formats::field::{FieldKeys, Place, Workspace, token_len};
 use crate::limits::{MAX_PLAINTEXT, check_size};
 use crate::primitives::encoding::as_utf8;
 
@@ -33,14 +33,16 @@ pub fn run(keys: &FieldKeys, request: Request, mut reply: Reply, work: &mut Work
                 .rotate(place, content, work, token)
                 .map(|is_new| if is_new { reply.ascii(TEXT, token) } else { reply.head(KEPT, 0) }),
             kind => check_size(content.len(), MAX_PLAINTEXT).map(|()| {
-                keys.seal(place, kind, content, work, token);
-                reply.ascii(TEXT, token);
+                reply.head(TEXT, token_len(content.len()) as u64);
+                keys.seal(place, kind, content, work, reply.0);
             }),
         };
         if let Err(error) = outcome {
-            return reply.failure(&error);
+            reply.failure(&error);
+            break;
         }
     }
+    work.wipe();
 }
 
 /// Replies under the value's type letter.

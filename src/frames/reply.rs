@@ -44,7 +44,7 @@ impl Reply<'_> {
 
     /// A frame of bytes.
     pub fn bytes(&mut self, tag: u8, bytes: &[u8]) {
-        self.head(tag, bytes.len().div_ceil(3) as u64 * 4);
+        self.head(tag, Encoding::Base64.encoded_len(bytes.len()) as u64);
         Encoding::Base64.encode(bytes, self.0);
     }
 

@@ -112,7 +112,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
                 bit @ (0 | 1) => self.visitor.bool(bit == 1),
                 _ => return Err(self.scanner.expected("0 or 1")),
             },
-            b'i' => self.visitor.int(self.scanner.integer()?),
+            b'i' => self.integer()?,
             b'd' => self.visitor.float(self.scanner.float()?),
             b's' => self.visitor.string(self.scanner.quoted(b';')?),
             b'S' => self.visitor.string(&self.scanner.escaped()?),
@@ -125,6 +125,25 @@ impl<'a, V: Visitor> Reader<'a, V> {
                 return Err(self.scanner.expected("a value"));
             }
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn integer(&mut self) -> Result<()> {
+        let start = self.scanner.at;
+        let fault = match self.scanner.integer() {
+            Ok(value) => {
+                self.visitor.int(value);
+                return Ok(());
+            }
+            Err(fault) => fault,
+        };
+        // node-laravel-encryptor writes whole doubles below 1e21 as `i:`, past PHP's 64 bits too.
+        self.scanner.at = start;
+        if !self.scanner.at_whole_number() {
+            return Err(fault);
+        }
+        self.visitor.float(self.scanner.float()?);
         Ok(())
     }
 
@@ -300,7 +319,7 @@ mod tests {
             "b:2;",
             "i:;",
             "i:+-1;",
-            "i:9223372036854775808;",
+            "a:1:{i:9223372036854775808;N;}",
             "d:inf;",
             "d:1e;",
             "s:2:\"a\";",

@@ -78,6 +78,13 @@ impl<'a> Scanner<'a> {
         Ok(value)
     }
 
+    /// Whether the digits of an `i:` follow, however many.
+    pub fn at_whole_number(&self) -> bool {
+        let unsigned = self.rest().strip_prefix(b"-").unwrap_or(self.rest());
+        let digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        digits > 0 && unsigned.get(digits) == Some(&b';')
+    }
+
     /// A float, spelled so that JavaScript's `Number` reads it.
     pub fn float(&mut self) -> Result<&'a str> {
         let len = memchr::memchr(b';', self.rest()).ok_or_else(|| self.expected("a float"))?;
@@ -86,8 +93,9 @@ impl<'a> Scanner<'a> {
                 && text.parse::<f64>().is_ok()
         };
         let text = match str::from_utf8(&self.rest()[..len]) {
-            Ok("INF") => "Infinity",
-            Ok("-INF") => "-Infinity",
+            // The long spellings are node-laravel-encryptor's.
+            Ok("INF" | "INFINITY") => "Infinity",
+            Ok("-INF" | "-INFINITY") => "-Infinity",
             Ok("NAN") => "NaN",
             Ok(text) if is_decimal(text) => text,
             _ => return Err(self.expected("a float")),

@@ -1,9 +1,6 @@
 //! Writes values one at a time, byte for byte as PHP does.
 
-use std::io::Write;
-
 use serde::Serialize;
-use serde_bytes::Bytes;
 
 use super::integer_key;
 use super::reader::slots_inside;
@@ -23,19 +20,17 @@ impl<'a> Writer<'a> {
         Self { output, slots_taken: 0, containers: Vec::new() }
     }
 
-    #[inline]
-    fn scalar(&mut self, value: &(impl Serialize + ?Sized)) {
+    fn scalar(&mut self, value: &impl Serialize) {
+        self.slots_taken += 1;
         php_serde::to_writer(&mut *self.output, value).expect("a scalar goes into a Vec");
     }
 
+    /// Integers and lengths are most of a document, and php_serde's `write!` takes several times as long.
     #[inline]
-    fn value(&mut self, value: &(impl Serialize + ?Sized)) {
-        self.slots_taken += 1;
-        self.scalar(value);
-    }
-
-    fn text(&mut self, text: std::fmt::Arguments) {
-        self.output.write_fmt(text).expect("text goes into a Vec");
+    fn numbered(&mut self, before: &[u8], number: impl itoa::Integer, after: &[u8]) {
+        self.output.extend_from_slice(before);
+        self.output.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        self.output.extend_from_slice(after);
     }
 
     fn container(&mut self, is_array: bool) {
@@ -43,32 +38,33 @@ impl<'a> Writer<'a> {
         self.containers.push((self.slots_taken, is_array));
     }
 
-    fn class(&mut self, kind: char, class: &[u8]) {
+    fn class(&mut self, kind: u8, class: &[u8]) {
         self.container(false);
-        self.text(format_args!("{kind}:{}:\"", class.len()));
+        self.numbered(&[kind, b':'], class.len(), b":\"");
         self.output.extend_from_slice(class);
     }
 
     /// `N;`
     pub fn null(&mut self) {
-        self.value(&());
+        self.scalar(&());
     }
 
     /// `b:`
     pub fn bool(&mut self, value: bool) {
-        self.value(&value);
+        self.scalar(&value);
     }
 
     /// `i:`
     pub fn int(&mut self, value: i64) {
-        self.value(&value);
+        self.slots_taken += 1;
+        self.numbered(b"i:", value, b";");
     }
 
     /// `d:`
     pub fn float(&mut self, value: f64) {
         let positional = value == 0.0 || (1e-4..1e17).contains(&value.abs());
         if positional && value.fract() != 0.0 {
-            return self.value(&value);
+            return self.scalar(&value);
         }
         // php_serde spells the rest in ways that PHP would not write, and `inf` in one that it cannot read.
         let text = match value {
@@ -79,24 +75,25 @@ impl<'a> Writer<'a> {
             _ => scientific(value),
         };
         self.slots_taken += 1;
-        self.text(format_args!("d:{text};"));
+        self.output.extend_from_slice(format!("d:{text};").as_bytes());
     }
 
     /// `s:`
     pub fn string(&mut self, bytes: &[u8]) {
-        self.value(Bytes::new(bytes));
+        self.slots_taken += 1;
+        self.property(bytes);
     }
 
     /// Opens `a:`, for `count` entries and then `end`.
     pub fn begin_array(&mut self, count: usize) {
         self.container(true);
-        self.text(format_args!("a:{count}:{{"));
+        self.numbered(b"a:", count, b":{");
     }
 
     /// Opens `O:`, for `count` entries and then `end`.
     pub fn begin_object(&mut self, class: &[u8], count: usize) {
-        self.class('O', class);
-        self.text(format_args!("\":{count}:{{"));
+        self.class(b'O', class);
+        self.numbered(b"\":", count, b":{");
     }
 
     /// Closes an array or object.
@@ -106,26 +103,28 @@ impl<'a> Writer<'a> {
 
     /// A position in a list.
     pub fn index(&mut self, index: usize) {
-        self.scalar(&index);
+        self.numbered(b"i:", index, b";");
     }
 
     /// An array key, as an integer if it looks like one.
     pub fn key(&mut self, key: &[u8]) {
         match integer_key(key) {
-            Some(integer) => self.scalar(&integer),
+            Some(integer) => self.numbered(b"i:", integer, b";"),
             None => self.property(key),
         }
     }
 
     /// A property name, always as a string.
     pub fn property(&mut self, name: &[u8]) {
-        self.scalar(Bytes::new(name));
+        self.numbered(b"s:", name.len(), b":\"");
+        self.output.extend_from_slice(name);
+        self.output.extend_from_slice(b"\";");
     }
 
     /// `C:`
     pub fn custom(&mut self, class: &[u8], data: &[u8]) -> Result<()> {
-        self.class('C', class);
-        self.text(format_args!("\":{}:{{", data.len()));
+        self.class(b'C', class);
+        self.numbered(b"\":", data.len(), b":{");
         self.output.extend_from_slice(data);
         self.end();
         self.slots_taken += slots_inside(data, 0)?;
@@ -134,7 +133,7 @@ impl<'a> Writer<'a> {
 
     /// `E:`
     pub fn enum_case(&mut self, class: &[u8], name: &[u8]) {
-        self.class('E', &[class, b":", name].concat());
+        self.class(b'E', &[class, b":", name].concat());
         self.output.extend_from_slice(b"\";");
     }
 
@@ -145,7 +144,7 @@ impl<'a> Writer<'a> {
             .get(ordinal)
             .ok_or_else(|| Code::BadArgument.because("A reference points at nothing"))?;
         self.slots_taken += usize::from(!is_array);
-        self.text(format_args!("{}:{slot};", if is_array { 'R' } else { 'r' }));
+        self.numbered(if is_array { b"R:" } else { b"r:" }, slot, b";");
         Ok(())
     }
 }

@@ -24,9 +24,17 @@ impl Encoding {
         }
     }
 
+    /// Characters in the text for `len` bytes.
+    #[inline]
+    pub fn encoded_len(self, len: usize) -> usize {
+        self.base64().map_or(2 * len, |base64| base64.encoded_length(len))
+    }
+
     /// Appends the text for `bytes`.
     #[inline]
     pub fn encode(self, bytes: &[u8], text: &mut Vec<u8>) {
+        // With room for the IV and tag that may follow, which would otherwise double a large buffer.
+        text.reserve(self.encoded_len(bytes.len()) + 256);
         match self.base64() {
             Some(base64) => base64.encode_append(bytes, text),
             None => hex_simd::encode_append(bytes, text, hex_simd::AsciiCase::Lower),

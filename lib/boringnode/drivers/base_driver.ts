@@ -12,9 +12,8 @@ import type { BaseConfig, CypherText, EncryptOptions } from '../types.js'
 
 /** Extend this to write a driver of your own. */
 export abstract class BaseDriver {
-  /** The SHA-256 of the key. It shows in no log or JSON. */
-  declare cryptoKey: Buffer
   separator = '.'
+  #cryptoKey: Buffer
   readonly #index: Signer
 
   protected constructor(config: BaseConfig) {
@@ -22,10 +21,18 @@ export abstract class BaseDriver {
     const { id } = config
     if (key.length < MIN_KEY_LENGTH) throw new E_INSECURE_ENCRYPTER_KEY()
     if (typeof id === 'string' && (id.trim() === '' || id.includes('.'))) throw new E_INVALID_ENCRYPTER_ID()
-    const cryptoKey = native.sha256(key)
-    Object.defineProperty(this, 'cryptoKey', { value: cryptoKey, writable: true, configurable: true })
+    const cryptoKey = (this.#cryptoKey = native.sha256(key))
     const indexId = typeof id === 'string' || (typeof id === 'number' && id) ? `${id}` : 'default'
     this.#index = new Signer((owner) => native.boringnodeIndex(owner, cryptoKey, indexId))
+  }
+
+  /** The SHA-256 of the key. It shows in no log or JSON. */
+  get cryptoKey(): Buffer {
+    return this.#cryptoKey
+  }
+
+  set cryptoKey(key: Buffer) {
+    this.#cryptoKey = key
   }
 
   abstract encrypt(payload: any, options?: EncryptOptions): CypherText

@@ -36,6 +36,24 @@ struct Fields<'a> {
 
 impl<'a> Payload<'a> {
     pub fn parse(json: &'a [u8]) -> Result<Self> {
+        Self::parse_usual(json).map_or_else(|| Self::parse_any(json), Ok)
+    }
+
+    /// The layout that Laravel and we write, with no escapes. It takes a third of serde_json's time.
+    fn parse_usual(json: &'a [u8]) -> Option<Self> {
+        let mut rest = json;
+        let mut field = |opening: &[u8]| {
+            let text = rest.strip_prefix(opening)?;
+            let (field, after) = text.split_at(memchr::memchr2(b'"', b'\\', text)?);
+            rest = after;
+            Some(Cow::Borrowed(field))
+        };
+        let (iv, value, mac) = (field(br#"{"iv":""#)?, field(br#"","value":""#)?, field(br#"","mac":""#)?);
+        let tag = field(br#"","tag":""#).unwrap_or_default();
+        (rest == br#""}"#).then_some(Self { iv, value, mac, tag })
+    }
+
+    fn parse_any(json: &'a [u8]) -> Result<Self> {
         let not_json = || Code::BadPayload.because("Encryptor decryptIt cannot parse json");
         let fields = serde_json::from_str::<Fields>(as_utf8(json).ok_or_else(not_json)?);
         let fields = fields.map_err(|error| if error.is_data() { invalid() } else { not_json() })?;
