@@ -1,0 +1,55 @@
+'use strict'
+
+const { execFileSync } = require('node:child_process')
+const path = require('node:path')
+const { serialize } = require('polycipher/php')
+const { goalRaces } = require('./goals.js')
+const { compare } = require('./measure.js')
+const { duration, table, times } = require('./report.js')
+const { SMALL_OBJECT, record } = require('./samples.js')
+
+const ROOT = path.join(__dirname, '..')
+const LEAVES = 12
+const MEAN_LEAF_BYTES = 8
+const envelopeBytes = JSON.stringify({ message: SMALL_OBJECT }).length
+
+/** The start of a row's name, what `bare.rs` runs for it, and how many times. */
+const FLOORS = [
+  ['Laravel, 81-byte cookie', 'laravel:81', 1],
+  ['Laravel, record', `laravel:${serialize(record()).length}`, 1],
+  ['Laravel, 1 MiB', `laravel:${2 ** 20}`, 1],
+  ['LaCrypta', 'cbc-hex:17', 1],
+  ['EncryptoService, 1 record', `gcm-16:${MEAN_LEAF_BYTES}`, LEAVES],
+  ['EncryptoService, 1,000 records', `gcm-16:${MEAN_LEAF_BYTES}`, 1000 * LEAVES],
+  ['boringnode GCM', `gcm:${envelopeBytes}`, 1],
+  ['boringnode ChaCha20', `chacha:${envelopeBytes}`, 1],
+  ['FieldCipher (sodium)', 'xaes:18', 1],
+  ['kripke', 'pbkdf2:0', 1],
+]
+
+async function floor() {
+  execFileSync('cargo', ['build', '--quiet', '--release', '--example', 'bare'], {
+    cwd: ROOT,
+    stdio: 'inherit',
+  })
+  const print = table(
+    'Against the bare work in Rust',
+    'Work',
+    'Bare',
+    'We take',
+    'Ours over bare',
+    'Best possible ratio',
+  )
+  for await (const { name, race } of goalRaces()) {
+    const [, construction, count] = FLOORS.find(([start]) => name.startsWith(start)) ?? []
+    if (!construction) continue
+    const { ours, peer } = await compare(race())
+    const [[encrypt, decrypt]] = JSON.parse(
+      execFileSync(path.join(ROOT, 'target/release/examples/bare'), [construction]),
+    )
+    const bare = count * ((name.endsWith('decrypt') ? 0 : encrypt) + (name.endsWith('encrypt') ? 0 : decrypt))
+    print(name, duration(bare), duration(ours), times(ours / bare), times(peer / bare))
+  }
+}
+
+module.exports = { floor }

@@ -1,0 +1,23 @@
+'use strict'
+// Usage: npm run bench -- [SECTION [FILTER]]
+
+const os = require('node:os')
+const { floor } = require('./floor.js')
+const { goals } = require('./goals.js')
+const { migration } = require('./migration.js')
+const { churn, load, scale, stall } = require('./resources.js')
+const { sizes } = require('./sizes.js')
+const { threads } = require('./threads.js')
+
+const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load }
+
+async function main([name, filter]) {
+  if (name && !Object.hasOwn(SECTIONS, name))
+    throw new Error(`The sections are ${Object.keys(SECTIONS).join(', ')}`)
+  console.log(
+    `Node ${process.version} on ${process.platform}-${process.arch}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}`,
+  )
+  for (const section of name ? [SECTIONS[name]] : Object.values(SECTIONS)) await section(filter)
+}
+
+main(process.argv.slice(2))

@@ -1,0 +1,79 @@
+'use strict'
+
+const { medianProbe, probe } = require('./probes.js')
+const { duration, mebibytes, table, times } = require('./report.js')
+
+function scale() {
+  const print = table(
+    'There and back at 1, 10 and 100 times the size: time, peak memory',
+    'Work',
+    '1×',
+    '10×',
+    '100×',
+  )
+  for (const [format, unit, size, name] of [
+    ['Laravel', 'bytes', 2 ** 18, '256 KiB of text'],
+    ['Laravel', 'records', 300, '300 records'],
+    ['EncryptoService', 'records', 300, '300 records'],
+  ]) {
+    for (const side of ['ours', 'peer']) {
+      const results = [1, 10, 100].map((factor) =>
+        medianProbe(side === 'ours' ? 3 : 1, 'scale', format, side, unit, factor * size),
+      )
+      print(
+        `${format}, ${name}, ${side}`,
+        ...results.map(({ time, peak }) => `${duration(time)}, ${mebibytes(peak)}`),
+      )
+    }
+  }
+}
+
+function churn() {
+  const print = table(
+    'Peak memory in a loop that never yields',
+    'Work',
+    'After a tenth',
+    'After half',
+    'At the end',
+  )
+  for (const [what, count, name] of [
+    ['calls', 2e6, '8 million calls'],
+    ...['Encryptor', 'LaCrypta', 'FieldCipher'].map((name) => [
+      name,
+      1e6,
+      `A million of \`${name}\`, each used once`,
+    ]),
+  ]) {
+    const peaks = probe('churn', what, count)
+    print(name, ...[0, 4, 9].map((tenth) => mebibytes(peaks[tenth])))
+  }
+}
+
+function stall() {
+  const print = table(
+    '`encryptMany`, two fields a row',
+    'Rows',
+    'Time',
+    'Longest stall, median of 7',
+    'Worst of 7',
+    'Goal',
+  )
+  const runs = Array.from({ length: 7 }, () => probe('stall', 100_000)).toSorted(
+    (a, b) => a.longest - b.longest,
+  )
+  print('100,000', duration(runs[3].time), duration(runs[3].longest), duration(runs[6].longest), '20 ms')
+}
+
+function load() {
+  const print = table('Loading', 'Module', 'Time', 'Over node-laravel-encryptor')
+  const names = [
+    'node-laravel-encryptor',
+    'polycipher',
+    'polycipher/node-laravel-encryptor',
+    'polycipher/kripke',
+  ]
+  const results = names.map((name) => medianProbe(15, 'load', name).time)
+  names.forEach((name, i) => print(`\`${name}\``, duration(results[i]), times(results[i] / results[0])))
+}
+
+module.exports = { churn, load, scale, stall }
