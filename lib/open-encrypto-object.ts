@@ -65,6 +65,15 @@ function leafText(value: unknown): string {
   throw badArgument(`Cannot encrypt a value of type ${describe(value)}`)
 }
 
+/** Spares nearly every token the search for dots. Text that only ends so is let through when it fails. */
+function endsLikeToken(text: string): boolean {
+  return (
+    text.length >= 25 &&
+    text.charCodeAt(text.length - 25) === 0x2e &&
+    text.charCodeAt(text.length - 1) === 0x3d
+  )
+}
+
 function hasOneDot(text: string): boolean {
   const dot = text.indexOf('.')
   return dot >= 0 && !text.includes('.', dot + 1)
@@ -73,7 +82,10 @@ function hasOneDot(text: string): boolean {
 function typedValue(text: string): unknown {
   const first = text.charCodeAt(0)
   const couldBeNumber = (first >= 0x2d && first <= 0x39 && text.length <= 25) || text === 'Infinity'
-  if (couldBeNumber) return `${Number(text)}` === text ? Number(text) : text
+  if (couldBeNumber) {
+    const number = Number(text)
+    return `${number}` === text ? number : text
+  }
   if (text.length > 5) return text
   return text === 'null' ? null : text === 'true' || (text !== 'false' && text)
 }
@@ -102,7 +114,7 @@ class Pass implements Walk, Receiver {
 
   leaf(value: unknown, holder: Holder, key: Key): void {
     if (typeof value === 'string') {
-      if (this.#seals || hasOneDot(value)) this.#batch.add(value, holder, key)
+      if (this.#seals || endsLikeToken(value) || hasOneDot(value)) this.#batch.add(value, holder, key)
     } else if (this.#seals && value !== undefined) {
       this.#batch.add(this.#text(value, holder, key), holder, key)
     }
@@ -120,7 +132,8 @@ class Pass implements Walk, Receiver {
     holder[key] = this.#seals ? result : typedValue(result.toString())
   }
 
-  failed({ code, message }: CodedError, holder: Holder, key: Key): never {
+  failed({ code, message }: CodedError, holder: Holder, key: Key): void {
+    if (!this.#seals && !hasOneDot(holder[key] as string)) return
     const error = failure(code, `${this.#seals ? 'Encryption' : 'Decryption'} failed. ${message}`)
     throw inField(error, pathIn(this.#box, holder, key))
   }

@@ -9,8 +9,9 @@ use super::node_api;
 use crate::error::Result;
 use crate::primitives::encoding::as_utf8;
 
-/// From this length on, V8 is given our buffer. A copy would go to fresh pages, which cost more than the cipher.
-const HAND_OVER_LEN: usize = 1 << 15;
+/// From this length on, V8 is given our buffer. It would map fresh pages for a copy, which cost more
+/// than the cipher.
+const HAND_OVER_LEN: usize = 1 << 17;
 
 /// Up to this length, text is converted on the stack.
 const SHORT_LEN: usize = 256;
@@ -49,7 +50,7 @@ fn wide_string<'env>(env: &'env Env, text: &str) -> Result<Unknown<'env>> {
     };
     match text.len() {
         ..SHORT_LEN => copy_through(&mut [0; SHORT_LEN]),
-        len @ ..HAND_OVER_LEN => copy_through(&mut vec![0; len]),
+        len if 2 * len < HAND_OVER_LEN => copy_through(&mut vec![0; len]),
         len => {
             let mut units = vec![0; len];
             let len = convert_str_to_utf16(text, &mut units);

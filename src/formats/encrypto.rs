@@ -2,7 +2,7 @@
 
 use super::{Context, Format, split};
 use crate::error::{Code, Result};
-use crate::primitives::aead::{Aead, Aes256GcmLongNonce};
+use crate::primitives::aead::{Aead, Aes256GcmLongNonce, Tag};
 use crate::primitives::cipher::{Iv, iv_from};
 use crate::primitives::encoding::Encoding::Base64;
 use crate::primitives::encoding::{decode_loose_base64, loose_base64_array};
@@ -20,6 +20,20 @@ impl Encrypto {
     }
 }
 
+/// Canonical base64 holds no dot, and a tag has 24 characters, so there is nothing to search for.
+#[inline]
+fn decode_usual(token: &[u8], ciphertext: &mut Vec<u8>) -> Option<Tag> {
+    let (rest, tag) = token.split_last_chunk::<24>()?;
+    let tag = Base64.decode_array(tag)?;
+    Base64.decode(rest.strip_suffix(b".")?, ciphertext).map(|()| tag)
+}
+
+fn decode_any(token: &[u8], ciphertext: &mut Vec<u8>) -> Option<Tag> {
+    let [text, tag] = split(token, b'.')?;
+    decode_loose_base64(text, ciphertext);
+    loose_base64_array(tag)
+}
+
 impl Format for Encrypto {
     fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
         let tag = self.gcm.seal(&self.nonce, &[], data);
@@ -30,10 +44,10 @@ impl Format for Encrypto {
     }
 
     fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
-        let malformed = || Code::BadPayload.because("The value is not a ciphertext, a dot and a 16-byte tag");
-        let [ciphertext, tag] = split(token, b'.').ok_or_else(malformed)?;
-        let tag = loose_base64_array(tag).ok_or_else(malformed)?;
-        decode_loose_base64(ciphertext, plain);
+        let tag = decode_usual(token, plain).or_else(|| decode_any(token, plain));
+        let tag = tag.ok_or_else(|| {
+            Code::BadPayload.because("The value is not a ciphertext, a dot and a 16-byte tag")
+        })?;
         let opened = self.gcm.open(&self.nonce, &[], plain, &tag);
         opened.ok_or_else(|| Code::AuthFailed.because("The key or IV is wrong, or the value was changed"))
     }
