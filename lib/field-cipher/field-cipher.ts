@@ -35,7 +35,7 @@ export class FieldCipher<T = any> {
   readonly #plan: Plan
   readonly #previous: ReadPrevious
 
-  constructor(options: FieldCipherOptions<NoInfer<T>>) {
+  constructor(options: FieldCipherOptions<T>) {
     if (!isObject(options)) throw badArgument('FieldCipher needs options with keys and fields')
     this.#keys = expandKeys(options.keys, options.indexKey)
     this.#plan = new Plan(options.fields)

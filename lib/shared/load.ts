@@ -8,19 +8,31 @@ function platformNames(): string[] {
   return [process.platform === 'win32' ? `${base}-msvc` : base]
 }
 
+/** Spelled out, so that the file tracers of Next.js and of serverless hosts find the installed one. */
+const PLATFORM_PACKAGES: Record<string, (() => unknown) | undefined> = {
+  'linux-x64-gnu': () => require('polycipher-linux-x64-gnu'),
+  'linux-x64-musl': () => require('polycipher-linux-x64-musl'),
+  'linux-arm64-gnu': () => require('polycipher-linux-arm64-gnu'),
+  'linux-arm64-musl': () => require('polycipher-linux-arm64-musl'),
+  'darwin-x64': () => require('polycipher-darwin-x64'),
+  'darwin-arm64': () => require('polycipher-darwin-arm64'),
+  'win32-x64-msvc': () => require('polycipher-win32-x64-msvc'),
+  'win32-arm64-msvc': () => require('polycipher-win32-arm64-msvc'),
+}
+
 /** Loads the binary that was built beside this package, or else the one in its platform package. */
 export function loadAddon(): unknown {
   const names = platformNames()
-  const builtHere = names.map((name) => join(__dirname, '..', '..', `polycipher.${name}.node`))
-  const packages = names.map((name) => `polycipher-${name}`)
+  const builtHere = names.map((name) => () => require(join(__dirname, '..', '..', `polycipher.${name}.node`)))
   let cause: Error | undefined
-  for (const candidate of [...builtHere, ...packages]) {
+  for (const load of [...builtHere, ...names.flatMap((name) => PLATFORM_PACKAGES[name] ?? [])]) {
     try {
-      return require(candidate)
+      return load()
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') cause ??= error as Error
     }
   }
+  const packages = names.map((name) => `polycipher-${name}`)
   const problem = cause ? `could not load its native binary (${cause.message})` : 'found no native binary'
   throw failure(
     'POLYCIPHER_UNSUPPORTED',

@@ -1,0 +1,135 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+    tags: ['v*']
+  pull_request:
+
+permissions:
+  contents: read
+
+defaults:
+  run:
+    shell: bash
+
+env:
+  # Node 20 leaves globs to the shell.
+  npm_config_script_shell: bash
+
+jobs:
+  check:
+    name: Lint, test, interop and packaging
+    runs-on: ubuntu-latest
+    container: rust:bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: rustup component add clippy rustfmt
+      - run: git config --global --add safe.directory '*'
+      - run: bash .ci/run
+
+  build:
+    name: Build ${{ matrix.target }}
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          # The cross toolchain links against an old glibc, so that the binary runs on old systems too.
+          - { host: ubuntu-latest, target: x86_64-unknown-linux-gnu, flags: --use-napi-cross }
+          - { host: ubuntu-latest, target: aarch64-unknown-linux-gnu, flags: --use-napi-cross }
+          - { host: ubuntu-latest, target: x86_64-unknown-linux-musl, flags: --cross-compile }
+          - { host: ubuntu-latest, target: aarch64-unknown-linux-musl, flags: --cross-compile }
+          - { host: macos-latest, target: x86_64-apple-darwin }
+          - { host: macos-latest, target: aarch64-apple-darwin }
+          - { host: windows-latest, target: x86_64-pc-windows-msvc }
+          - { host: windows-latest, target: aarch64-pc-windows-msvc }
+    runs-on: ${{ matrix.host }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+      - run: rustup target add ${{ matrix.target }}
+      - if: contains(matrix.target, 'musl')
+        uses: mlugg/setup-zig@v2
+      - if: contains(matrix.target, 'musl')
+        run: cargo install --locked cargo-zigbuild
+      - run: npm ci --ignore-scripts
+      - run: npm run build:addon -- --target ${{ matrix.target }} ${{ matrix.flags }}
+      - uses: actions/upload-artifact@v4
+        with:
+          name: binary-${{ matrix.target }}
+          path: polycipher.*.node
+          if-no-files-found: error
+
+  test:
+    name: Test ${{ matrix.platform.target }} on Node ${{ matrix.node }}
+    needs: build
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 24]
+        platform:
+          - { host: ubuntu-latest, target: x86_64-unknown-linux-gnu }
+          - { host: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
+          - { host: ubuntu-latest, target: x86_64-unknown-linux-musl, alpine: true }
+          - { host: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl, alpine: true }
+          - { host: macos-15-intel, target: x86_64-apple-darwin }
+          - { host: macos-latest, target: aarch64-apple-darwin }
+          - { host: windows-latest, target: x86_64-pc-windows-msvc }
+          - { host: windows-11-arm, target: aarch64-pc-windows-msvc }
+    runs-on: ${{ matrix.platform.host }}
+    env:
+      TEST: npm ci --ignore-scripts && npm run build:lib && npm test
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: binary-${{ matrix.platform.target }}
+      - if: ${{ !matrix.platform.alpine }}
+        uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - if: ${{ !matrix.platform.alpine }}
+        run: bash -c "$TEST"
+      - if: ${{ matrix.platform.alpine }}
+        run: docker run --rm -v "$PWD:/project" -w /project node:${{ matrix.node }}-alpine sh -c "$TEST"
+
+  publish:
+    name: Publish
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: [check, test]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      id-token: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+      - name: The tag must name the version
+        run: test "$GITHUB_REF_NAME" = "v$(node -p "require('./package.json').version")"
+      - run: npm ci --ignore-scripts && npm run build:lib
+      - uses: actions/download-artifact@v4
+        with:
+          path: artifacts
+      - name: Put each binary in its platform package, and none in the main one
+        run: |
+          npm pkg set repository.type=git repository.url="git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
+          npx napi create-npm-dirs
+          npx napi artifacts
+          rm -f ./*.node
+      - name: Publish the platform packages, then the one that depends on them
+        env:
+          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+          npm_config_provenance: true
+          npm_config_access: public
+        run: |
+          registry=$(npm config get registry)
+          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
+          npx napi pre-publish --tag-style npm --no-gh-release
+          npm publish --ignore-scripts

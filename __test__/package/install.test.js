@@ -1,0 +1,155 @@
+'use strict'
+// The package as users get it: packed, installed in another folder, and run there.
+
+const assert = require('node:assert/strict')
+const { spawnSync } = require('node:child_process')
+const fs = require('node:fs')
+const os = require('node:os')
+const path = require('node:path')
+const { after, before, test } = require('node:test')
+const { pathToFileURL } = require('node:url')
+const esbuild = require('esbuild')
+const { ROOT } = require('../support/node.js')
+const { scratchFolder } = require('../support/scratch.js')
+
+const manifest = require('polycipher/package.json')
+const EXAMPLE = path.join(ROOT, 'examples', 'three-classes.js')
+const binary = fs.readdirSync(ROOT).find((name) => name.endsWith('.node'))
+const platform = binary.split('.')[1]
+
+const hasRust = (folder) => ['cargo', 'rustc'].some((tool) => fs.existsSync(path.join(folder, tool)))
+const withoutRust = {
+  ...process.env,
+  PATH: process.env.PATH.split(path.delimiter)
+    .filter((folder) => !hasRust(folder))
+    .join(path.delimiter),
+}
+
+function attempt(cwd, command, args, env = withoutRust) {
+  return spawnSync(command, args, { cwd, env, encoding: 'utf8' })
+}
+
+function run(...call) {
+  const { status, stdout, stderr } = attempt(...call)
+  assert.equal(status, 0, stdout + stderr)
+  return stdout
+}
+
+function newApp(t, specs, env) {
+  const app = scratchFolder(t)
+  fs.writeFileSync(path.join(app, 'package.json'), '{}')
+  fs.copyFileSync(EXAMPLE, path.join(app, 'example.js'))
+  run(app, 'npm', ['install', ...specs], env)
+  return app
+}
+
+const EXAMPLE_OUTPUT = /cookie: dark[^]*And back:.*4111 1111[^]*visits: 3/
+
+function assertWorks(app) {
+  assert.match(run(app, 'node', ['example.js']), EXAMPLE_OUTPUT)
+  for (const args of [
+    ['encryptor', '--gen'],
+    ['polycipher', 'keygen'],
+  ]) {
+    assert.match(run(app, 'npx', ['--no', '--', ...args]), /^[\w+/]{43}=\n$/)
+  }
+}
+
+const packed = fs.mkdtempSync(path.join(os.tmpdir(), 'polycipher-'))
+let tarball
+let files
+
+before(() => {
+  const [result] = JSON.parse(
+    run(ROOT, 'npm', ['pack', '--json', '--ignore-scripts', '--pack-destination', packed], process.env),
+  )
+  tarball = path.join(packed, result.filename)
+  files = result.files.map((file) => file.path)
+})
+
+after(() => fs.rmSync(packed, { recursive: true }))
+
+test('the tarball holds only what users need', () => {
+  const needed =
+    /^(dist\/.*\.(m?js|d\.m?ts)|bin\/\w+\.js|index\.(js|d\.ts)|package\.json|LICENSE|(README|SECURITY)\.md)$/
+  assert.deepEqual(
+    files.filter((file) => !needed.test(file)),
+    [binary],
+  )
+})
+
+test('it passes publint and arethetypeswrong', () => {
+  assert.match(run(ROOT, 'npx', ['publint', 'run', '--strict', tarball]), /All good/)
+  assert.match(run(ROOT, 'npx', ['attw', '--no-definitely-typed', tarball]), /No problems found/)
+})
+
+test('it installs and runs with no Rust', (t) => {
+  assert.equal(attempt(ROOT, 'cargo', ['--version']).error?.code, 'ENOENT')
+  assertWorks(newApp(t, [tarball]))
+})
+
+test('it installs and runs from a git URL', (t) => {
+  // The build reuses the dependencies that this checkout has compiled.
+  const env = { ...process.env, CARGO_TARGET_DIR: path.join(ROOT, 'target') }
+  assertWorks(newApp(t, [`git+${pathToFileURL(ROOT)}`], env))
+})
+
+test('it installs under the names of the three main libraries', (t) => {
+  const app = newApp(
+    t,
+    ['node-laravel-encryptor', 'la-crypta', 'open-encrypto-object'].map((name) => `${name}@file:${tarball}`),
+  )
+  const script = `
+    import { Encryptor } from 'node-laravel-encryptor'
+    import { LaCrypta } from 'la-crypta'
+    import { createRequire } from 'node:module'
+    const { EncryptoService } = createRequire(import.meta.url)('open-encrypto-object')
+    const encryptor = new Encryptor({ key: Encryptor.generateRandomKey() })
+    const laCrypta = LaCrypta(Buffer.alloc(32), 'seed')
+    const service = new EncryptoService('00'.repeat(32), '00'.repeat(16))
+    console.log(
+      encryptor.decrypt(await encryptor.encrypt('a')),
+      laCrypta.decipherValue(laCrypta.cipherValue('b')),
+      service.decryptJsonObject(service.encryptJsonObject('c')),
+    )`
+  fs.writeFileSync(path.join(app, 'old-names.mjs'), script)
+  assert.equal(run(app, 'node', ['old-names.mjs']), 'a b c\n')
+})
+
+test('a missing or broken binary says what to do, and the platform package supplies one', (t) => {
+  const app = newApp(t, [tarball])
+  const installed = path.join(app, 'node_modules', 'polycipher', binary)
+  fs.writeFileSync(installed, 'not a binary')
+  assert.match(attempt(app, 'node', ['example.js']).stderr, /could not load its native binary/)
+  fs.rmSync(installed)
+  assert.match(
+    attempt(app, 'node', ['example.js']).stderr,
+    new RegExp(`no native binary[^]*npm install .*polycipher-${platform}`),
+  )
+
+  const platformPackage = path.join(app, 'node_modules', `polycipher-${platform}`)
+  fs.cpSync(path.join(ROOT, 'npm', platform), platformPackage, { recursive: true })
+  fs.copyFileSync(path.join(ROOT, binary), path.join(platformPackage, binary))
+  assertWorks(app)
+})
+
+test('npm/ has a package of this version for each target', () => {
+  const platforms = fs.readdirSync(path.join(ROOT, 'npm'))
+  assert.equal(platforms.length, manifest.napi.targets.length)
+  for (const name of platforms) {
+    const { name: packageName, version, main } = require(path.join(ROOT, 'npm', name, 'package.json'))
+    assert.deepEqual(
+      [packageName, version, main],
+      [`polycipher-${name}`, manifest.version, `polycipher.${name}.node`],
+    )
+  }
+})
+
+test('an esbuild bundle runs with polycipher external, and does not build without', (t) => {
+  const app = newApp(t, [tarball])
+  const options = { absWorkingDir: app, entryPoints: ['example.js'], outfile: 'out/app.js', platform: 'node' }
+  const bundle = (external) => esbuild.buildSync({ ...options, bundle: true, logLevel: 'silent', external })
+  assert.throws(() => bundle([]), /Could not resolve "polycipher-/)
+  bundle(['polycipher'])
+  assert.match(run(app, 'node', ['out/app.js']), EXAMPLE_OUTPUT)
+})
