@@ -99,7 +99,7 @@ describe('binding', () => {
           if (changed !== token)
             assert.throws(
               () => cipher.decryptValue('a', changed),
-              (error) => /^POLYCIPHER_/.test(error.code) && !error.cause,
+              (error) => error.code.startsWith('POLYCIPHER_') && !error.cause,
             )
         }
       }),

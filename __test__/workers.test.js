@@ -13,7 +13,7 @@ function startWorker(body) {
   const source = `
     const { parentPort, workerData: { key, root } } = require('node:worker_threads')
     const { Encryptor, FieldCipher } = require(root)
-    const Kripke = require(root + '/dist/kripke.js')
+    const Kripke = require(root + '/dist/kripke/index.js')
     const cipher = new FieldCipher({ keys: [key], fields: ['v'] })
     const encryptor = new Encryptor({ key })
     ${body}`

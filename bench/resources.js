@@ -38,10 +38,10 @@ function churn() {
   )
   for (const [what, count, name] of [
     ['calls', 2e6, '8 million calls'],
-    ...['Encryptor', 'LaCrypta', 'FieldCipher'].map((name) => [
-      name,
+    ...['Encryptor', 'LaCrypta', 'FieldCipher'].map((Class) => [
+      Class,
       1e6,
-      `A million of \`${name}\`, each used once`,
+      `A million of \`${Class}\`, each used once`,
     ]),
   ]) {
     const peaks = probe('churn', what, count)

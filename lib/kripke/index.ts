@@ -1,7 +1,7 @@
-import { type KeyInput, asBuffer, toData, toKey, toText } from './shared/arguments.js'
-import { type ErrorCode, badArgument, isOurs } from './shared/errors.js'
-import { Keyed } from './shared/keyed.js'
-import { type Data, type Plain, native } from './shared/native.js'
+import { type KeyInput, asBuffer, toData, toKey, toText } from '../shared/arguments.js'
+import { type ErrorCode, badArgument, isOurs } from '../shared/errors.js'
+import { Keyed } from '../shared/keyed.js'
+import { type Data, type Plain, native } from '../shared/native.js'
 
 const MAX_ITERATIONS = 2 ** 31 - 1
 
