@@ -1,14 +1,13 @@
 'use strict'
 
 const { execFileSync } = require('node:child_process')
-const path = require('node:path')
 const { serialize } = require('polycipher/php')
+const { buildExample, examplePath } = require('./cargo.js')
 const { goalRaces } = require('./goals.js')
 const { compare } = require('./measure.js')
 const { duration, table, times } = require('./report.js')
 const { SMALL_OBJECT, record } = require('./samples.js')
 
-const ROOT = path.join(__dirname, '..')
 const LEAVES = 12
 const MEAN_LEAF_BYTES = 8
 const envelopeBytes = JSON.stringify({ message: SMALL_OBJECT }).length
@@ -28,10 +27,7 @@ const FLOORS = [
 ]
 
 async function floor() {
-  execFileSync('cargo', ['build', '--quiet', '--release', '--example', 'bare'], {
-    cwd: ROOT,
-    stdio: 'inherit',
-  })
+  buildExample('bare')
   const print = table(
     'Against the bare work in Rust',
     'Work',
@@ -44,9 +40,7 @@ async function floor() {
     const [, construction, count] = FLOORS.find(([start]) => name.startsWith(start)) ?? []
     if (!construction) continue
     const { ours, peer } = await compare(race())
-    const [[encrypt, decrypt]] = JSON.parse(
-      execFileSync(path.join(ROOT, 'target/release/examples/bare'), [construction]),
-    )
+    const [[encrypt, decrypt]] = JSON.parse(execFileSync(examplePath('bare'), [construction]))
     const bare = count * ((name.endsWith('decrypt') ? 0 : encrypt) + (name.endsWith('encrypt') ? 0 : decrypt))
     print(name, duration(bare), duration(ours), times(ours / bare), times(peer / bare))
   }

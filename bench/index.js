@@ -2,6 +2,7 @@
 // Usage: npm run bench -- [SECTION [FILTER]]
 
 const os = require('node:os')
+const { crossing } = require('./crossing.js')
 const { floor } = require('./floor.js')
 const { goals } = require('./goals.js')
 const { migration } = require('./migration.js')
@@ -9,7 +10,7 @@ const { churn, load, scale, stall } = require('./resources.js')
 const { sizes } = require('./sizes.js')
 const { threads } = require('./threads.js')
 
-const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load }
+const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load, crossing }
 
 async function main([name, filter]) {
   if (name && !Object.hasOwn(SECTIONS, name))

@@ -33,7 +33,10 @@ const PROBES = {
   churn(what, count) {
     const { Encryptor, FieldCipher, LaCrypta } = require('polycipher')
     const [encryptor, cipher] = [new Encryptor({ key: KEY }), new FieldCipher({ keys: [KEY], fields: '*' })]
+    const [large, safe] = [text(2 ** 18), what === 'External' && require('./cargo.js').loadSafeAddon()]
     const work = {
+      large: () => encryptor.decryptString(encryptor.encryptString(large)) === large && 'a',
+      External: () => safe.echo(safe.keys(), 'a'),
       calls: () =>
         encryptor.decrypt(encryptor.encryptSync(cipher.decryptValue('v', cipher.encryptValue('v', 'a')))),
       Encryptor: () => (new Encryptor({ key: KEY }).encryptSync('a') ? 'a' : ''),

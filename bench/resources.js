@@ -38,6 +38,7 @@ function churn() {
   )
   for (const [what, count, name] of [
     ['calls', 2e6, '8 million calls'],
+    ['large', 1e4, '20,000 calls on 256 KiB'],
     ...['Encryptor', 'LaCrypta', 'FieldCipher'].map((Class) => [
       Class,
       1e6,

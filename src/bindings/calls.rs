@@ -6,8 +6,8 @@ use napi_derive::napi;
 
 use super::job::{Deliver, Job};
 use super::registry::Registry;
+use super::results::{self, text_or_bytes, token_string};
 use super::session::{self, Scratch};
-use super::strings::{text_or_bytes, token_string};
 use super::{Result, node_api};
 use crate::error;
 use crate::formats::{Direction, Format};
@@ -90,7 +90,7 @@ pub fn try_open<'env>(
 pub fn open_bytes<'env>(env: &'env Env, id: u32, token: Unknown) -> Result<Unknown<'env>> {
     session::with(|registry, scratch| {
         apply(Direction::Open, (registry, scratch), id, token, None)?;
-        node_api::buffer(env, &scratch.output)
+        results::buffer(env, &scratch.output)
     })
 }
 
@@ -151,7 +151,7 @@ pub fn sign<'env>(env: &'env Env, id: u32, data: Unknown) -> Result<Unknown<'env
         let Signer(mac, encoding) = registry.get(id)?;
         node_api::read(data, MAX_TOKEN, input)?;
         mac.append(&[input], *encoding, output);
-        node_api::latin1_string(env, output)
+        results::latin1_string(env, output)
     })
 }
 

@@ -11,8 +11,8 @@ use super::Result;
 use super::calls::with_request;
 use super::job::{Deliver, Job};
 use super::node_api::{self, Found};
+use super::results::{self, text_or_bytes};
 use super::session::{self, register, secret_and_kind};
-use super::strings::text_or_bytes;
 use crate::error;
 use crate::formats::field::{FieldKeys, Workspace, key_from_bytes, key_from_text};
 use crate::formats::rows::{Rows, Selection};
@@ -71,7 +71,7 @@ pub fn field_index<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) ->
         with_request(request, len, |request| {
             field::blind_index(registry.get(id)?, request, &mut scratch.output)
         })?;
-        node_api::latin1_string(env, &scratch.output)
+        results::latin1_string(env, &scratch.output)
     })
 }
 

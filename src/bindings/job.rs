@@ -6,7 +6,7 @@ use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi::{Env, JsError, ScopedTask};
 use zeroize::zeroize_bytes;
 
-use super::{node_api, strings};
+use super::results;
 use crate::error::Result;
 
 /// How a job's bytes reach JavaScript.
@@ -52,8 +52,8 @@ impl<'env> ScopedTask<'env> for Job {
 
     fn resolve(&mut self, env: &'env Env, outcome: Self::Output) -> napi::Result<Self::JsValue> {
         let value = outcome.and_then(|()| match self.deliver {
-            Deliver::TextOrBytes => strings::text_or_bytes(env, &mut self.output),
-            Deliver::Bytes => node_api::buffer(env, &self.output),
+            Deliver::TextOrBytes => results::text_or_bytes(env, &mut self.output),
+            Deliver::Bytes => results::buffer(env, &self.output),
         });
         value.map_err(|error| JsError::from(napi::Error::from(error)).into_unknown(*env).into())
     }

@@ -4,10 +4,10 @@ use napi::Env;
 use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
-use super::Result;
 use super::calls::{AnyFormat, Signer};
 use super::node_api::Found;
 use super::session::{self, register, secret, secret_and_kind};
+use super::{Result, large_strings};
 use crate::error;
 use crate::formats::encrypto::Encrypto;
 use crate::formats::fixed_iv::FixedIv;
@@ -34,6 +34,7 @@ pub fn after_collection(env: &Env) -> Result<()> {
     session::with(|registry, scratch| {
         registry.sweep(env);
         scratch.trim();
+        large_strings::after_collection(env);
         Ok(())
     })
 }

@@ -5,8 +5,8 @@ use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi_derive::napi;
 
 use super::job::{Deliver, Job};
+use super::results::text_or_bytes;
 use super::session::{self, register, secret};
-use super::strings::text_or_bytes;
 use super::{Result, node_api};
 use crate::formats::kripke::Kripke;
 use crate::limits::MAX_TOKEN;

@@ -8,10 +8,11 @@ pub mod php;
 pub mod tools;
 
 mod job;
+mod large_strings;
 mod node_api;
 mod registry;
+mod results;
 mod session;
-mod strings;
 
 use crate::error::Error;
 

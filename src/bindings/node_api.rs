@@ -1,14 +1,14 @@
 //! The one home of `unsafe`: Node-API calls that napi-rs wraps at a higher price.
 //!
-//! Its strings allocate and ask V8 for the length in a second pass, and its `External` takes a lock
-//! per call and is freed only when the event loop turns. `docs/performance.md` has the measured gain.
+//! Its arguments allocate and ask V8 for the length in a second pass, and its `External` takes a lock
+//! per call and is freed only when the event loop turns. `npm run bench -- crossing` measures the gain.
 #![allow(unsafe_code)]
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
 
 use napi::bindgen_prelude::Unknown;
-use napi::{Env, JsValue, sys};
+use napi::{Env, JsStringLatin1, JsValue, sys};
 
 use crate::error::{Code, Error, Result};
 use crate::limits::check_size;
@@ -53,24 +53,25 @@ pub fn read(value: Unknown, limit: usize, buffer: &mut Vec<u8>) -> Result<Found>
 /// Lends the bytes of a `Uint8Array` to `borrow`, which must not run JavaScript.
 #[inline]
 pub fn with_bytes<T>(value: Unknown, borrow: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let (env, raw) = (value.value().env, value.raw());
     let (mut kind, mut len, mut data) = (0, 0, null_mut::<c_void>());
-    // SAFETY: `value` is live in its environment, and null means that an output is not wanted.
-    let status = unsafe {
-        let (env, raw) = (value.value().env, value.raw());
-        sys::napi_get_typedarray_info(env, raw, &mut kind, &mut len, &mut data, null_mut(), null_mut())
+    let (mut memory, mut is_unshared) = (null_mut(), false);
+    // SAFETY: `value` is live in `env`, as is `memory` once written. Null declines an output.
+    let is_view = unsafe {
+        sys::napi_get_typedarray_info(env, raw, &mut kind, &mut len, &mut data, &mut memory, null_mut()) == OK
+            && sys::napi_is_arraybuffer(env, memory, &mut is_unshared) == OK
     };
-    if status != OK || kind != sys::TypedarrayType::uint8_array {
-        return Err(Code::BadArgument.because("Expected a string or bytes"));
+    if !is_view || kind != sys::TypedarrayType::uint8_array || !is_unshared {
+        return Err(Code::BadArgument.because("Expected a string, or bytes that no other thread shares"));
     }
     if len == 0 || data.is_null() {
         return borrow(&[]);
     }
-    // SAFETY: V8 keeps these `len` bytes in place until JavaScript runs again. No other thread writes
-    // them, because `lib/shared/arguments.ts` copies views of shared memory.
+    // SAFETY: V8 keeps these `len` bytes in place until JavaScript runs again, and no other thread has them.
     borrow(unsafe { std::slice::from_raw_parts(data.cast(), len) })
 }
 
-pub fn engine_refused() -> Error {
+fn engine_refused() -> Error {
     Code::Limit.because("The JavaScript engine cannot hold the value")
 }
 
@@ -79,41 +80,19 @@ fn succeeded(status: sys::napi_status) -> Result<()> {
     if status == OK { Ok(()) } else { Err(engine_refused()) }
 }
 
-/// Wraps the value that a `napi_create_*` call writes.
+/// A value that napi-rs made, or our error.
 #[inline]
-fn created<'env>(
-    env: &'env Env,
-    create: impl FnOnce(&mut sys::napi_value) -> sys::napi_status,
-) -> Result<Unknown<'env>> {
-    let mut value = null_mut();
-    succeeded(create(&mut value))?;
-    // SAFETY: the call succeeded, so `value` is live in `env`.
-    Ok(unsafe { Unknown::from_raw_unchecked(env.raw(), value) })
+pub fn created<'env>(value: napi::Result<impl JsValue<'env>>) -> Result<Unknown<'env>> {
+    value.map(|value| value.to_unknown()).map_err(|_| engine_refused())
 }
 
-/// A string of one character per byte.
-#[inline]
-pub fn latin1_string<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
-    // SAFETY: the pointer and length are one slice's, and V8 copies it.
-    created(env, |value| unsafe {
-        sys::napi_create_string_latin1(env.raw(), bytes.as_ptr().cast(), bytes.len() as _, value)
-    })
-}
-
-/// A string of these UTF-16 units.
-pub fn utf16_string<'env>(env: &'env Env, units: &[u16]) -> Result<Unknown<'env>> {
-    // SAFETY: the pointer and length are one slice's, and V8 copies it.
-    created(env, |value| unsafe {
-        sys::napi_create_string_utf16(env.raw(), units.as_ptr(), units.len() as _, value)
-    })
-}
-
-/// A `Buffer` that V8 owns, so that no finalizer has to run.
-pub fn buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
-    // SAFETY: the pointer and length are one slice's, and Node copies it.
-    created(env, |value| unsafe {
-        sys::napi_create_buffer_copy(env.raw(), bytes.len(), bytes.as_ptr().cast(), null_mut(), value)
-    })
+/// A string over `bytes`, which go to `take_back` when it is collected. The safe form would free them.
+pub fn external_latin1(env: &Env, bytes: Vec<u8>, take_back: fn(Vec<u8>)) -> Result<Unknown<'_>> {
+    let (start, len) = (bytes.as_ptr(), bytes.len());
+    // SAFETY: the finalizer owns `bytes`, so nothing changes or frees them while the string lives.
+    let string =
+        unsafe { JsStringLatin1::from_external(env, start, len, bytes, move |_, bytes| take_back(bytes)) };
+    created(string.map(JsStringLatin1::into_value))
 }
 
 /// A reference that does not keep its object alive.

@@ -5,8 +5,8 @@ use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
 use super::calls::{AnyFormat, apply, with_request};
+use super::results::{self, text_or_bytes, token_string};
 use super::session::{self, Scratch};
-use super::strings::{text_or_bytes, token_string};
 use super::{Result, node_api};
 use crate::formats::Direction;
 use crate::frames::php::{serialize, unserialize, unserialize_if_serialized};
@@ -18,7 +18,7 @@ use crate::limits::MAX_PLAINTEXT;
 pub fn php_serialize<'env>(env: &'env Env, request: Unknown, len: u32) -> Result<Unknown<'env>> {
     session::with(|_, Scratch { output, .. }| {
         with_request(request, len, |request| serialize(request, output))?;
-        node_api::buffer(env, output)
+        results::buffer(env, output)
     })
 }
 

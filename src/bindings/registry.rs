@@ -33,13 +33,13 @@ pub struct Registry {
 }
 
 impl Registry {
-    /// Whether this is the first sight of `env`, which then needs a hook that calls `forget`.
-    pub fn meet(&mut self, env: &Env) -> bool {
-        let is_new = !self.environments.contains(&env.raw());
-        if is_new {
-            self.environments.push(env.raw());
-        }
-        is_new
+    pub fn knows(&self, env: &Env) -> bool {
+        self.environments.contains(&env.raw())
+    }
+
+    /// Call once `env` has a cleanup hook that calls `forget`.
+    pub fn remember(&mut self, env: &Env) {
+        self.environments.push(env.raw());
     }
 
     pub fn insert(&mut self, env: &Env, owner: Unknown, keyed: impl Any + Send + Sync) -> Result<u32> {

@@ -80,11 +80,12 @@ pub fn register<T: Any + Send + Sync>(
 ) -> Result<u32> {
     let keyed = expand()?;
     with(|registry, _| {
-        if registry.meet(env) {
+        if !registry.knows(env) {
             let forget =
                 |env| SESSION.try_with(|session| session.borrow_mut().0.forget(env)).unwrap_or_default();
             let hooked = env.add_env_cleanup_hook(env.raw(), forget);
             hooked.map_err(|_| Code::Unsupported.because("The runtime has no cleanup hooks"))?;
+            registry.remember(env);
         }
         registry.insert(env, owner, keyed)
     })

@@ -5,7 +5,7 @@ use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
 use super::session::{self, Scratch, secret};
-use super::{Result, node_api};
+use super::{Result, node_api, results};
 use crate::error;
 use crate::formats::{identify, laravel};
 use crate::limits::{MAX_PLAINTEXT, MAX_TOKEN, check_size};
@@ -20,7 +20,7 @@ pub fn random_bytes<'env>(env: &'env Env, len: u32) -> Result<Unknown<'env>> {
         check_size(len as usize, MAX_PLAINTEXT)?;
         output.resize(len as usize, 0);
         random::fill(output);
-        node_api::buffer(env, output)
+        results::buffer(env, output)
     })
 }
 
@@ -33,7 +33,7 @@ pub fn random_word(len: u8) -> String {
 /// The SHA-256 of a string or bytes.
 #[napi(catch_unwind)]
 pub fn sha256<'env>(env: &'env Env, data: Unknown) -> Result<Unknown<'env>> {
-    Ok(node_api::buffer(env, &*hash::sha256(&[&secret(data)?]))?)
+    Ok(results::buffer(env, &*hash::sha256(&[&secret(data)?]))?)
 }
 
 /// Whether two strings or byte arrays are equal, in time that depends on their lengths alone.
@@ -53,7 +53,7 @@ fn examine<T>(token: Unknown, look: impl FnOnce(&[u8], &mut Vec<u8>) -> error::R
 #[napi(catch_unwind)]
 pub fn decode_base64url<'env>(env: &'env Env, text: Unknown) -> Result<Option<Unknown<'env>>> {
     examine(text, |text, bytes| {
-        Encoding::Base64Url.decode(text, bytes).map(|()| node_api::buffer(env, bytes)).transpose()
+        Encoding::Base64Url.decode(text, bytes).map(|()| results::buffer(env, bytes)).transpose()
     })
 }
 
@@ -80,7 +80,7 @@ pub fn siv_seal<'env>(
     let headers = headers.into_iter().map(secret).collect::<error::Result<Vec<_>>>()?;
     let mut data = secret(plain)?;
     let tag = Siv::new(&secret(key)?)?.seal(headers.iter().map(|header| &header[..]), &mut data)?;
-    Ok(node_api::buffer(env, &[&tag[..], &data].concat())?)
+    Ok(results::buffer(env, &[&tag[..], &data].concat())?)
 }
 
 /// The plaintext, or `null` if the synthetic IV is wrong.
@@ -96,5 +96,5 @@ pub fn siv_open<'env>(
     let (mut siv, tag, mut data) = (Siv::new(&secret(key)?)?, secret(tag)?, secret(ciphertext)?);
     let headers = headers.iter().map(|header| &header[..]);
     let opened = tag[..].try_into().ok().and_then(|tag| siv.open(headers, &mut data, tag));
-    Ok(opened.map(|()| node_api::buffer(env, &data)).transpose()?)
+    Ok(opened.map(|()| results::buffer(env, &data)).transpose()?)
 }

@@ -1,33 +1,46 @@
-//! Results as JavaScript strings, each made the cheapest way for its size and content.
+//! Results as JavaScript strings and Buffers, each made the cheapest way for its size and content.
 
 use encoding_rs::mem::convert_str_to_utf16;
-use napi::bindgen_prelude::Unknown;
-use napi::{Env, JsStringLatin1, JsStringUtf16, JsValue};
+use napi::Env;
+use napi::bindgen_prelude::{BufferSlice, Unknown};
 use zeroize::Zeroize;
 
-use super::node_api;
+use super::large_strings;
+use super::node_api::created;
 use crate::error::Result;
 use crate::primitives::encoding::as_utf8;
 
-/// From this length on, V8 is given our buffer. It would map fresh pages for a copy, which cost more
-/// than the cipher.
-const HAND_OVER_LEN: usize = 1 << 17;
+/// From this length on, V8 is lent our buffer and makes no copy.
+const LARGE_LEN: usize = 1 << 17;
 
 /// Up to this length, text is converted on the stack.
 const SHORT_LEN: usize = 256;
 
+/// A string of one character per byte.
+#[inline]
+pub fn latin1_string<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
+    created(env.create_string_latin1(bytes))
+}
+
+/// A `Buffer` that V8 owns, so that no finalizer has to run.
+pub fn buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
+    created(BufferSlice::copy_from(env, bytes))
+}
+
 /// A string if `bytes` are UTF-8, and else a `Buffer`. It may take the bytes.
 #[inline]
 pub fn text_or_bytes<'env>(env: &'env Env, bytes: &mut Vec<u8>) -> Result<Unknown<'env>> {
+    string_or_buffer(env, bytes, true)
+}
+
+#[inline]
+fn string_or_buffer<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
     match (bytes.is_ascii(), bytes.len()) {
-        (true, ..HAND_OVER_LEN) => node_api::latin1_string(env, bytes),
-        (true, _) => {
-            let string = JsStringLatin1::from_data(env, trimmed(std::mem::take(bytes)));
-            Ok(string.map_err(|_| node_api::engine_refused())?.into_value().to_unknown())
-        }
+        (true, ..LARGE_LEN) => latin1_string(env, bytes),
+        (true, _) => large_strings::latin1(env, bytes, is_secret),
         (false, _) => match as_utf8(bytes) {
             Some(text) => wide_string(env, text),
-            None => node_api::buffer(env, bytes),
+            None => buffer(env, bytes),
         },
     }
 }
@@ -35,7 +48,7 @@ pub fn text_or_bytes<'env>(env: &'env Env, bytes: &mut Vec<u8>) -> Result<Unknow
 /// A token as a string. It is no secret, so `token` is left empty and needs no wiping.
 #[inline]
 pub fn token_string<'env>(env: &'env Env, token: &mut Vec<u8>) -> Result<Unknown<'env>> {
-    let string = text_or_bytes(env, token);
+    let string = string_or_buffer(env, token, false);
     token.clear();
     string
 }
@@ -44,27 +57,18 @@ pub fn token_string<'env>(env: &'env Env, token: &mut Vec<u8>) -> Result<Unknown
 fn wide_string<'env>(env: &'env Env, text: &str) -> Result<Unknown<'env>> {
     let copy_through = |units: &mut [u16]| {
         let len = convert_str_to_utf16(text, units);
-        let string = node_api::utf16_string(env, &units[..len]);
+        let string = created(env.create_string_utf16(&units[..len]));
         units[..len].zeroize();
         string
     };
     match text.len() {
         ..SHORT_LEN => copy_through(&mut [0; SHORT_LEN]),
-        len if 2 * len < HAND_OVER_LEN => copy_through(&mut vec![0; len]),
+        len if 2 * len < LARGE_LEN => copy_through(&mut vec![0; len]),
         len => {
             let mut units = vec![0; len];
             let len = convert_str_to_utf16(text, &mut units);
             units.truncate(len);
-            let string = JsStringUtf16::from_data(env, trimmed(units));
-            Ok(string.map_err(|_| node_api::engine_refused())?.into_value().to_unknown())
+            large_strings::utf16(env, units)
         }
     }
-}
-
-/// V8 counts only the length, so it must not be left holding much more.
-fn trimmed<T>(mut units: Vec<T>) -> Vec<T> {
-    if units.capacity() > 2 * units.len() {
-        units.shrink_to_fit();
-    }
-    units
 }
