@@ -3,6 +3,7 @@
 const assert = require('node:assert/strict')
 const { describe, test } = require('node:test')
 const { FieldCipher } = require('polycipher')
+const { AES256GCM } = require('polycipher/boringnode/drivers/aes_256_gcm')
 const readToken = require('../examples/read-token.js')
 const { bytes, bytesOf, fc, json, text } = require('./support/properties.js')
 
@@ -312,5 +313,53 @@ describe('batches', () => {
       refused('BAD_ARGUMENT', /context.*row 0/),
     )
     await assert.rejects(cipher.encryptMany({}), refused('BAD_ARGUMENT'))
+  })
+})
+
+describe('mistakes that would lose data or its binding', () => {
+  test('a misspelt context', async () => {
+    const cipher = cipherFor(['v'])
+    const misspelt = refused('BAD_ARGUMENT', /only option is context/)
+    assert.throws(() => cipher.encrypt({ v: 1 }, { contex: 'users/7' }), misspelt)
+    assert.throws(() => cipher.encryptValue('v', 1, { ctx: 'users/7' }), misspelt)
+    await assert.rejects(cipher.encryptMany([{ v: 1 }], { contexts: ['users/7'] }), misspelt)
+    assert.equal(cipher.decrypt(cipher.encrypt({ v: 1 }, { context: undefined })).v, 1)
+  })
+
+  test('an array keeps its elements despite toJSON, and is refused with named properties', () => {
+    class Summarized extends Array {
+      toJSON() {
+        return 'two items'
+      }
+    }
+    const cipher = cipherFor(['v'])
+    assert.deepEqual(cipher.decrypt(cipher.encrypt({ v: Summarized.of(1, 2) })), { v: [1, 2] })
+    const named = { v: { list: Object.assign([1], { total: 1 }) } }
+    assert.throws(() => cipher.encrypt(named), refused('BAD_ARGUMENT', /named properties at "v.list"/))
+  })
+
+  test("under '*', an instance that has only getters", () => {
+    class Hidden {
+      get v() {
+        return 1
+      }
+    }
+    assert.throws(() => cipherFor('*').encrypt(new Hidden()), refused('BAD_ARGUMENT', /no properties/))
+  })
+
+  test("boringnode's null for a wrong key, from a driver or through a function", () => {
+    const [right, wrong] = [key, olderKey].map((secret) => new AES256GCM({ id: 'app', key: secret }))
+    const old = { v: right.encrypt('value') }
+    assert.deepEqual(cipherFor(['v'], { previous: right }).decrypt(old), { v: 'value' })
+    for (const previous of [wrong, (token) => wrong.decrypt(token)])
+      assert.throws(() => cipherFor(['v'], { previous }).reencrypt(old), refused('AUTH_FAILED'))
+    assert.deepEqual(cipherFor(['v'], { previous: (found) => found || null }).decrypt({ v: '' }), { v: null })
+  })
+
+  test('a token is never sealed inside another by way of previous', () => {
+    const token = cipherFor([]).encryptValue('v.number', 1)
+    const cipher = cipherFor(['v'], { previous: (found) => found })
+    for (const v of [[{ number: token }], Buffer.from(token)])
+      assert.throws(() => cipher.reencrypt({ v }), refused('BAD_PAYLOAD', /holds a FieldCipher token/))
   })
 })

@@ -73,3 +73,22 @@ describe('size', () => {
     assert.throws(() => decrypt('0'.repeat(257 * MIB)), LIMIT)
   })
 })
+
+describe('what is written can be read', () => {
+  const nearLimit = 'x'.repeat(127 * MIB)
+
+  for (const name of ["FieldCipher '*'", 'EncryptoService', 'json-crypto']) {
+    const [encrypt, decrypt] = DOCUMENTS[name]
+    test(`${name}, with tokens that are over 128 MiB`, () => {
+      assert.ok(decrypt(encrypt([nearLimit]))[0] === nearLimit)
+    })
+  }
+
+  test('a document whose tokens would be too large is refused', () => {
+    const refused = { ...LIMIT, message: /Once encrypted/ }
+    assert.throws(() => DOCUMENTS["FieldCipher '*'"][0](Array(2_700_000).fill(1)), refused)
+    const threeBytesEach = '日'.repeat(40 * MIB)
+    for (const name of ["FieldCipher '*'", 'EncryptoService', 'json-crypto'])
+      assert.throws(() => DOCUMENTS[name][0]([threeBytesEach, threeBytesEach]), refused, name)
+  })
+})

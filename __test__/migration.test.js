@@ -41,7 +41,9 @@ for (const { name, from, env, previous, write } of FORMATS) {
       ]
       const input = halfDone.map((row) => JSON.stringify(row)).join('\n')
       const { stdout, stderr } = runNode(args, { input, env: { ...env, POLYCIPHER_KEYS: key } })
-      assert.equal(stderr, '12 rows, 12 values migrated, 12 already current\n')
+      const passedThrough = { 'la-crypta': '1 value', 'quick-crypto': '2 values' }[from]
+      const warning = `polycipher: warning: ${from} did not decrypt ${passedThrough}, now encrypted as found\n`
+      assert.equal(stderr, `${passedThrough ? warning : ''}12 rows, 12 values migrated, 12 already current\n`)
       const migrated = stdout
         .trim()
         .split('\n')

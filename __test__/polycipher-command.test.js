@@ -8,6 +8,7 @@ const path = require('node:path')
 const { describe, test } = require('node:test')
 const { setTimeout: sleep } = require('node:timers/promises')
 const { FieldCipher } = require('polycipher')
+const { cipherValues } = require('polycipher/quick-crypto')
 const { ROOT, runNode } = require('./support/node.js')
 const { FORMATS } = require('./support/previous-formats.js')
 const { fc, json } = require('./support/properties.js')
@@ -261,4 +262,38 @@ describe('keys and flags', () => {
     assertFails(/no such file/, [...encrypt, 'missing.jsonl'])
     assertFails(/command must be/, ['secret'])
   })
+})
+
+describe('migrate says what it left', () => {
+  const env = {
+    POLYCIPHER_KEYS: key,
+    POLYCIPHER_FROM_KEY: 'k'.repeat(32),
+    POLYCIPHER_FROM_IV: 'i'.repeat(16),
+  }
+  const migrate = (row) =>
+    run(['migrate', '--from', 'quick-crypto', '--fields', 'a'], JSON.stringify(row), env)
+
+  test('nothing, for an array from cipherValues', () => {
+    const { stdout, stderr } = migrate({
+      a: cipherValues(['x', 'y'], env.POLYCIPHER_FROM_KEY, env.POLYCIPHER_FROM_IV),
+    })
+    assert.deepEqual(cipherFor(['a']).decrypt(JSON.parse(stdout)), { a: ['x', 'y'] })
+    assert.doesNotMatch(stderr, /warning/)
+  })
+
+  test('a value that the old format did not decrypt', () => {
+    assert.match(migrate({ a: { deeper: 'abcd' } }).stderr, /warning: quick-crypto did not decrypt 1 value/)
+  })
+
+  test('a token outside the chosen fields', () => {
+    assert.match(
+      migrate(cipherFor(['a', 'b']).encrypt({ a: 1, b: 2 })).stderr,
+      /warning: there are tokens outside/,
+    )
+  })
+})
+
+test('a key that is given as the file is not echoed', () => {
+  for (const misplaced of [key, Buffer.from(key, 'base64').toString('hex')])
+    assertFails(/ENOENT.* '\*+'/, ['encrypt', '--fields', 'a', misplaced], '')
 })

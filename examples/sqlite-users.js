@@ -25,7 +25,7 @@ async function rotate(db, cipher) {
   const rows = db.all('SELECT id, email, born FROM users')
   for (const [i, fresh] of (await cipher.reencryptMany(rows, { context })).entries()) {
     // Only if the row is as it was read, so that a write in the meantime is not undone.
-    const sql = 'UPDATE users SET email = ?, born = ? WHERE id = ? AND email = ? AND born = ?'
+    const sql = 'UPDATE users SET email = ?, born = ? WHERE id = ? AND email IS ? AND born IS ?'
     db.run(sql, [fresh.email, fresh.born, fresh.id, rows[i].email, rows[i].born])
   }
 }

@@ -92,6 +92,7 @@ function typedValue(text: string): unknown {
 
 /** One document, in one direction. */
 class Pass implements Walk, Receiver {
+  readonly tokenBytes: number
   readonly #box: Box
   readonly #batch: Batch
   readonly #seals: boolean
@@ -99,6 +100,7 @@ class Pass implements Walk, Receiver {
   constructor(sealer: Sealer, direction: Direction, data: unknown) {
     this.#box = [data]
     this.#batch = new Batch(sealer, direction, this)
+    this.tokenBytes = this.#batch.tokenBytes
     this.#seals = direction === 'seal'
   }
 

@@ -57,12 +57,16 @@ export async function readStandardInput(whenMissing: string): Promise<Buffer> {
   return Buffer.concat(await process.stdin.toArray())
 }
 
+/** A key that was passed where a path belongs comes back in the file system's message. */
+const KEY_LIKE = /[\w+/-]{22}(?:[\w+/-]{21})?==?|\b[\da-f]{64}\b/gi
+
 /** Runs a command. A failure is one line on standard error and exit code 1. */
 export function run(name: string, main: (args: string[]) => Promise<void>): void {
   const fail = (error: unknown): void => {
     // A reader such as `head` that has seen enough is no fault to report.
     if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
-      process.stderr.write(`${name}: ${(error as Error).message.replace(/\p{Cc}+/gu, ' ')}\n`)
+      const line = (error as Error).message.replace(/\p{Cc}+/gu, ' ').replace(KEY_LIKE, '********')
+      process.stderr.write(`${name}: ${line}\n`)
     }
     process.exitCode = 1
   }

@@ -1,5 +1,6 @@
 // The formats that `migrate --from` reads, each through its own entry point.
 
+import { isDeepStrictEqual } from 'node:util'
 import { aes256cbc } from '../boringnode/drivers/aes_256_cbc.js'
 import { aes256gcm } from '../boringnode/drivers/aes_256_gcm.js'
 import { aessiv } from '../boringnode/drivers/aes_siv.js'
@@ -10,10 +11,11 @@ import { decrypt, decryptKey } from '../json-crypto/index.js'
 import { LaCrypta } from '../la-crypta/index.js'
 import { Encryptor } from '../node-laravel-encryptor/index.js'
 import { EncryptoService } from '../open-encrypto-object.js'
-import { decipherValue } from '../quick-crypto.js'
+import { decipherValue, decipherValues } from '../quick-crypto.js'
 import { isObject, toText } from '../shared/arguments.js'
 import { badArgument, badKey, failure } from '../shared/errors.js'
 import { cacheKeys } from '../shared/keyed.js'
+import { native } from '../shared/native.js'
 import { type Secrets, required, splitList } from './secrets.js'
 
 const KEY = 'POLYCIPHER_FROM_KEY'
@@ -94,6 +96,23 @@ function boringnode(secrets: Secrets, { purpose }: FromOptions): ReadPrevious {
     value === null ? null : readerFor(toText(value, 'A token').split('.', 1)[0].trim() || '?')(value, path)
 }
 
+/** quick-crypto's `cipherValues` encrypts an array, and its `cipherObject` leaves one as it is. */
+function isHexBlocks(value: unknown): boolean {
+  return typeof value === 'string' && native.identify(value).includes('hex-blocks')
+}
+
+/** Calls `notice` for each text or container that `read` gives back unchanged, and so may be ciphertext. */
+export function noticingUnchanged(read: ReadPrevious, notice: () => void): ReadPrevious {
+  return (value, path) => {
+    const couldHideText = isObject(value) || (typeof value === 'string' && value !== '')
+    // A copy, because json-crypto works in place.
+    const before = isObject(value) ? structuredClone(value) : value
+    const plain = read(value, path)
+    if (couldHideText && isDeepStrictEqual(plain, before)) notice()
+    return plain
+  }
+}
+
 const FORMATS: Record<string, (secrets: Secrets, options: FromOptions) => unknown> = {
   laravel,
   'la-crypta': (secrets) =>
@@ -105,7 +124,10 @@ const FORMATS: Record<string, (secrets: Secrets, options: FromOptions) => unknow
     ),
   'quick-crypto': (secrets) => {
     const [key, iv] = [secrets(KEY), secrets(IV)]
-    return (value: unknown) => (typeof value === 'string' ? decipherValue(value, key, iv) : value)
+    return (value: unknown): unknown => {
+      if (typeof value === 'string') return decipherValue(value, key, iv)
+      return Array.isArray(value) && value.every(isHexBlocks) ? decipherValues(value, key, iv) : value
+    }
   },
   'json-crypto': (secrets) => {
     const [key, iv] = [secrets(KEY), secrets(IV)]

@@ -4,7 +4,7 @@ import { expandKeys } from '../field-cipher/keys.js'
 import { Plan } from '../field-cipher/plan.js'
 import { badArgument } from '../shared/errors.js'
 import { type Flags, decodeText, print, readFlags, readStandardInput } from './command.js'
-import { FORMAT_NAMES, previousFormat } from './from.js'
+import { FORMAT_NAMES, noticingUnchanged, previousFormat } from './from.js'
 import { inspectToken } from './inspect.js'
 import { Rewriter } from './rewrite.js'
 import { readSecrets, required, splitList } from './secrets.js'
@@ -63,6 +63,10 @@ function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`
 }
 
+function warn(message: string): void {
+  process.stderr.write(`polycipher: warning: ${message}\n`)
+}
+
 async function rewrite(
   [operation, pastTense]: [Operation, string],
   flags: Flags<typeof FLAGS>,
@@ -72,21 +76,21 @@ async function rewrite(
   if (file === undefined && process.stdin.isTTY) throw badArgument('Name a file, or pipe JSON in')
   const paths = readPaths(flags)
   const secrets = readSecrets(flags['key-file'])
-  const rewriter = new Rewriter({
-    operation,
-    keys: expandKeys(splitList(required(secrets, 'POLYCIPHER_KEYS', 'a key from `polycipher keygen`'))),
-    previous: previousFormat(flags.from, secrets, {
-      mode: flags['from-mode'],
-      purpose: flags['from-purpose'],
-    }),
-    paths,
-    contextPath: flags['context-field'],
+  const keys = expandKeys(splitList(required(secrets, 'POLYCIPHER_KEYS', 'a key from `polycipher keygen`')))
+  const read = previousFormat(flags.from, secrets, {
+    mode: flags['from-mode'],
+    purpose: flags['from-purpose'],
   })
+  let passedThrough = 0
+  const previous = flags.from === 'plain' ? read : noticingUnchanged(read, () => passedThrough++)
+  const rewriter = new Rewriter({ operation, keys, previous, paths, contextPath: flags['context-field'] })
   await rewriteStream(file, rewriter, { out: flags.out, dryRun: flags['dry-run'] })
 
   const { rows, changed, kept, unseen } = rewriter
-  if (rows > 0)
-    for (const path of unseen) process.stderr.write(`polycipher: warning: no row has the field "${path}"\n`)
+  if (rows > 0) for (const path of unseen) warn(`no row has the field "${path}"`)
+  if (passedThrough > 0)
+    warn(`${flags.from} did not decrypt ${count(passedThrough, 'value')}, now encrypted as found`)
+  if (rewriter.hasOtherTokens) warn('there are tokens outside --fields, which keep their keys')
   const current = operation === 'reencrypt' ? `, ${kept} already current` : ''
   const dry = flags['dry-run'] ? ' (dry run: nothing written)' : ''
   process.stderr.write(`${count(rows, 'row')}, ${count(changed, 'value')} ${pastTense}${current}${dry}\n`)

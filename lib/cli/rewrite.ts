@@ -4,6 +4,7 @@ import type { ReadPrevious } from '../field-cipher/previous.js'
 import { located } from '../shared/errors.js'
 import { Reply, Tag } from '../shared/frames.js'
 import { Keyed } from '../shared/keyed.js'
+import { MAX_TOKENS, tooLargeToRead } from '../shared/limits.js'
 import { native } from '../shared/native.js'
 import { contextOf, jsonOf, valueOf } from './json-values.js'
 
@@ -44,6 +45,8 @@ export class Rewriter {
   kept = 0
   /** The chosen paths that no row has had so far. */
   readonly unseen: Set<string>
+  /** Whether a token stands outside the chosen fields. */
+  hasOtherTokens = false
   readonly #scanner: Keyed
 
   constructor(private readonly job: Job) {
@@ -63,7 +66,10 @@ export class Rewriter {
       this.#replace(values, crossing)
       throw error
     }
-    return this.#replace(values, crossing) + tail
+    const output = this.#replace(values, crossing) + tail
+    const isLong = 3 * output.length > MAX_TOKENS && Buffer.byteLength(output) > MAX_TOKENS
+    if (isLong && this.job.operation !== 'decrypt') throw at(tooLargeToRead(), values.at(-1)?.line ?? 1)
+    return output
   }
 
   /** Adds each value to the crossing, and returns the output after the last. */
@@ -75,8 +81,11 @@ export class Rewriter {
     let contextJson: string | undefined
     while (!frames.done) {
       const tag = frames.next()
-      if (tag === RowTag.Keep) before += frames.text()
-      else if (tag === RowTag.Context) contextJson = frames.text()
+      if (tag === RowTag.Keep) {
+        const text = frames.text()
+        this.hasOtherTokens ||= this.job.operation === 'reencrypt' && text.includes('"pc1.')
+        before += text
+      } else if (tag === RowTag.Context) contextJson = frames.text()
       else if (tag === Tag.Failure) throw at(frames.error(), line)
       else if (tag === RowTag.Line) {
         this.rows++

@@ -1,5 +1,6 @@
 import { Reply, Request } from '../shared/frames.js'
 import type { Keyed } from '../shared/keyed.js'
+import { MAX_PLAINTEXT, tooLargeToRead } from '../shared/limits.js'
 import { native } from '../shared/native.js'
 import type { ReadPrevious } from './previous.js'
 import { readValue, writeValue } from './values.js'
@@ -20,7 +21,12 @@ export const PENDING: unique symbol = Symbol('pending')
 /** What `nextResult` returns for a token that is already under the first key. */
 export const KEPT: unique symbol = Symbol('kept')
 
-export function isToken(value: unknown): value is string {
+/** The most that a token has beyond four thirds of its value's bytes. */
+const TOKEN_OVERHEAD = 65
+/** The tokens of one document. The request that opens them must fit, with its work space. */
+const MAX_WRITTEN = 1.5 * MAX_PLAINTEXT
+
+function isToken(value: unknown): value is string {
   return typeof value === 'string' && value.startsWith('pc1.')
 }
 
@@ -29,9 +35,11 @@ export class Crossing {
   readonly #request = Request.take()
   #label = ''
   #context = ''
+  /** How much longer the request would be with each value's token in its place. */
+  #growth = 0
 
   constructor(
-    private readonly operation: Operation,
+    readonly operation: Operation,
     private readonly previous: ReadPrevious,
   ) {}
 
@@ -48,7 +56,12 @@ export class Crossing {
     if (label !== this.#label) request.text(FieldTag.Label, (this.#label = label))
     if (context !== this.#context) request.text(FieldTag.Context, (this.#context = context))
     if (opens) request.text(this.operation === 'decrypt' ? FieldTag.Open : FieldTag.Rotate, value)
-    else writeValue(request, plain, path)
+    else {
+      const start = request.length
+      writeValue(request, plain, path)
+      this.#growth += TOKEN_OVERHEAD + (request.length - start) / 3
+    }
+    if (this.#growth > 0 && request.length + this.#growth > MAX_WRITTEN) throw tooLargeToRead()
     return PENDING
   }
 

@@ -1,6 +1,7 @@
 import { describe, isObject, isRecord } from '../shared/arguments.js'
 import { badArgument, located } from '../shared/errors.js'
 import type { Reply } from '../shared/frames.js'
+import { MAX_TOKENS } from '../shared/limits.js'
 import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
 import { type Crossing, KEPT, PENDING, nextResult } from './crossing.js'
 import { type Step, toBinding } from './plan.js'
@@ -25,6 +26,7 @@ interface Row {
 
 /** Copies documents, sends their chosen fields through one crossing, and puts the results in the copies. */
 export class Documents implements Walk<Position> {
+  readonly tokenBytes: number
   readonly #slots: Slot[] = []
   #row!: Row
 
@@ -33,6 +35,7 @@ export class Documents implements Walk<Position> {
     readonly crossing: Crossing,
   ) {
     if (root.next?.size === 0) throw badArgument('fields is empty, so only single values can be encrypted')
+    this.tokenBytes = crossing.operation === 'encrypt' ? 0 : MAX_TOKENS
   }
 
   /** Returns the box that holds the copy, which is complete after `settle`. */
@@ -80,6 +83,9 @@ export class Documents implements Walk<Position> {
       if (step.hasDigitKey)
         this.#refuse('A path goes through every element and cannot name a position', holder, key, step)
     } else if (!isContainer(original)) {
+      if (!step.next && Object.keys(copy).length === 0) {
+        throw badArgument(`The ${describe(original)} has no properties of its own. Pass a plain object`)
+      }
       for (const [name, next] of step.next ?? []) {
         if (Object.hasOwn(copy, name) || !(name in original) || name in Object.prototype) continue
         this.#refuse(

@@ -14,8 +14,12 @@ import type { BatchOptions, ContextOptions, FieldCipherOptions, PathOf, Stored }
 import { writeValue } from './values.js'
 
 function toContext(options: BatchOptions<never> | undefined): string {
-  const { context } = toOptions(options)
-  return context === undefined ? '' : toBinding(context, 'The context')
+  if (options === undefined) return ''
+  const given = toOptions(options)
+  if (given.context !== undefined) return toBinding(given.context, 'The context')
+  // A misspelt name would leave the tokens unbound.
+  if (Object.keys(given).some((name) => name !== 'context')) throw badArgument('The only option is context')
+  return ''
 }
 
 function dotted(path: unknown): string {

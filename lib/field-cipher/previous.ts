@@ -1,5 +1,8 @@
-import { describe, isObject } from '../shared/arguments.js'
+import { types } from 'node:util'
+import { asBuffer, describe, isObject } from '../shared/arguments.js'
 import { badArgument, badPayload, failure, isOurs } from '../shared/errors.js'
+import { native } from '../shared/native.js'
+import { isContainer } from './values.js'
 
 /** Gives the plain value for one that is not a token. */
 export type ReadPrevious = (value: unknown, path: string) => unknown
@@ -17,14 +20,35 @@ function readPayload(format: Methods, value: unknown): unknown {
   if (value === null) return null
   if (typeof value !== 'string') throw badPayload(`The previous format wrote strings, not ${describe(value)}`)
   const plain = format.decrypt(value)
-  // boringnode answers every failure so.
-  if (plain === null && 'getMessageVerifier' in format) {
-    throw failure(
-      'POLYCIPHER_AUTH_FAILED',
-      'The previous format refused the value: wrong key or id, changed, or expired',
-    )
-  }
+  // Only an Encryptor's `null` is a value.
+  if (plain === null && !('encryptSync' in format)) throw refusedToken()
   return plain
+}
+
+/** boringnode answers every failure with `null`, which must not take the value's place. */
+function refusedToken(): Error {
+  return failure(
+    'POLYCIPHER_AUTH_FAILED',
+    'The previous format refused the value: wrong key, id or purpose, changed, or expired',
+  )
+}
+
+function isBoringnodeToken(value: unknown): boolean {
+  return typeof value === 'string' && native.identify(value).some((name) => name.startsWith('boringnode'))
+}
+
+const WHOLE_TOKEN = /^pc1\.[\w-]{60}/
+
+/** A token sealed inside another would escape each rotation, and be lost with its key. */
+function holdsToken(plain: unknown): boolean {
+  if (typeof plain === 'string') return WHOLE_TOKEN.test(plain)
+  const values = new Set([plain])
+  for (const value of values) {
+    const text = types.isUint8Array(value) ? asBuffer(value).toString('latin1', 0, 64) : value
+    if (typeof text === 'string' && WHOLE_TOKEN.test(text)) return true
+    if (isObject(value) && isContainer(value)) for (const child of Object.values(value)) values.add(child)
+  }
+  return false
 }
 
 /** By their methods, so that the original libraries' objects work too. */
@@ -57,6 +81,12 @@ export function toPrevious(previous: unknown): ReadPrevious {
     }
     if (plain === undefined || plain instanceof Promise)
       throw badArgument(`previous returned ${describe(plain)} in place of a value`)
+    if (plain === null && isBoringnodeToken(value)) throw refusedToken()
+    if (holdsToken(plain)) {
+      throw badPayload(
+        'The value holds a FieldCipher token. Name the field that the token is in, and pass it as a string',
+      )
+    }
     return plain
   }
 }

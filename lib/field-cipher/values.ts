@@ -1,7 +1,7 @@
 // A value as the format's type letter and content, and back.
 
 import { types } from 'node:util'
-import { describe, isPlainObject, isoText, viewBytes } from '../shared/arguments.js'
+import { describe, hasNamedProperties, isPlainObject, isoText, viewBytes } from '../shared/arguments.js'
 import { badArgument, badPayload } from '../shared/errors.js'
 import { type Reply, type Request, Tag } from '../shared/frames.js'
 import { parseJson, stringifyChecked } from '../shared/json.js'
@@ -23,7 +23,8 @@ export function isContainer(value: object): boolean {
 
 /** Finds what JSON would change without a word. */
 class JsonCheck {
-  hasNegativeZero = false
+  /** Whether `JSON.stringify` would drop the sign of a zero, or call an array's `toJSON`. */
+  needsOwnWriter = false
   readonly #trail: Key[] = []
 
   constructor(private readonly path: string) {}
@@ -31,17 +32,22 @@ class JsonCheck {
   visit(value: unknown): void {
     if (typeof value === 'string' || typeof value === 'boolean' || value === null) return
     if (typeof value === 'number' && Number.isFinite(value)) {
-      this.hasNegativeZero ||= Object.is(value, -0)
+      this.needsOwnWriter ||= Object.is(value, -0)
     } else if (Array.isArray(value)) {
+      if (hasNamedProperties(value)) this.#refuse("an array's named properties")
+      this.needsOwnWriter ||= 'toJSON' in value
       for (let i = 0; i < value.length; i++) this.#child(i, value[i])
     } else if (isPlainObject(value)) {
       for (const key of Object.keys(value)) this.#child(key, value[key])
     } else {
-      const what = typeof value === 'number' ? 'NaN or an infinity' : `a value of type ${describe(value)}`
-      if (this.#trail.length === 0) throw badArgument(`Cannot encrypt ${what}`)
-      const path = this.#trail.reduce(joinPath, this.path)
-      throw badArgument(`Cannot keep ${what} at "${path}": an array or object is encrypted as JSON`)
+      this.#refuse(typeof value === 'number' ? 'NaN or an infinity' : `a value of type ${describe(value)}`)
     }
+  }
+
+  #refuse(what: string): never {
+    if (this.#trail.length === 0) throw badArgument(`Cannot encrypt ${what}`)
+    const path = this.#trail.reduce(joinPath, this.path)
+    throw badArgument(`Cannot keep ${what} at "${path}": an array or object is encrypted as JSON`)
   }
 
   #child(key: Key, value: unknown): void {
@@ -51,13 +57,10 @@ class JsonCheck {
   }
 }
 
-/** `JSON.parse` reads `-0`, but `JSON.stringify` does not write it. */
-function stringifyKeepingSign(value: unknown): string {
-  if (Array.isArray(value)) return `[${Array.from(value, stringifyKeepingSign).join(',')}]`
+function stringifyExactly(value: unknown): string {
+  if (Array.isArray(value)) return `[${Array.from(value, stringifyExactly).join(',')}]`
   if (!isPlainObject(value)) return Object.is(value, -0) ? '-0' : JSON.stringify(value)
-  const members = Object.keys(value).map(
-    (key) => `${JSON.stringify(key)}:${stringifyKeepingSign(value[key])}`,
-  )
+  const members = Object.keys(value).map((key) => `${JSON.stringify(key)}:${stringifyExactly(value[key])}`)
   return `{${members.join(',')}}`
 }
 
@@ -65,7 +68,7 @@ export function exactJson(value: unknown, path: string): string {
   assertWithinLimits(value, (object) => (isContainer(object) ? object : undefined))
   const check = new JsonCheck(path)
   check.visit(value)
-  return check.hasNegativeZero ? stringifyKeepingSign(value) : stringifyChecked(value)
+  return check.needsOwnWriter ? stringifyExactly(value) : stringifyChecked(value)
 }
 
 export function writeValue(request: Request, value: unknown, path: string): void {
@@ -78,9 +81,13 @@ export function writeValue(request: Request, value: unknown, path: string): void
   else request.text(Kind.Json, exactJson(value, path))
 }
 
+/** Without a zone, a time would depend on where it is read. */
+const ISO_INSTANT = /^[+-]?\d{4,6}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:?\d\d))?$/
+
 function parse(kind: Kind, text: string): unknown {
   if (kind === Kind.Bigint) return /^-?\d+$/.test(text) ? BigInt(text) : undefined
-  if (kind === Kind.Date) return Number.isNaN(Date.parse(text)) ? undefined : new Date(text)
+  if (kind === Kind.Date)
+    return ISO_INSTANT.test(text) && !Number.isNaN(Date.parse(text)) ? new Date(text) : undefined
   return parseJson(text)
 }
 

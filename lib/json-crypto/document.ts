@@ -22,6 +22,7 @@ interface Visited {
 
 /** One document, in one direction. The caller's objects change only once every leaf has succeeded. */
 export class Pass implements Walk, Receiver {
+  readonly tokenBytes: number
   readonly #box: Box
   readonly #batch: Batch
   readonly #visited: Visited[] = []
@@ -34,6 +35,7 @@ export class Pass implements Walk, Receiver {
   ) {
     this.#box = [document]
     this.#batch = new Batch(sealer, direction, this)
+    this.tokenBytes = this.#batch.tokenBytes
   }
 
   run(): unknown {

@@ -22,6 +22,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]'
 }
 
+/** Whether an array has properties besides its elements. `Object.keys` would make a string for each. */
+export function hasNamedProperties(list: readonly unknown[]): boolean {
+  return Object.values(list).length > list.length
+}
+
 /** Names a value's type for a message, without showing the value. */
 export function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value)
@@ -82,7 +87,11 @@ export function toKey(value: unknown, name: string): Data {
 
 /** A `Buffer` over the same memory. */
 export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  try {
+    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  } catch {
+    throw badArgument('The bytes have a false length')
+  }
 }
 
 /** Lends the bytes of a key in hex, read as `Buffer` reads it, and wipes them from Node's shared pool. */

@@ -1,6 +1,7 @@
 import type { CodedError } from './errors.js'
 import { Reply, Tag } from './frames.js'
 import type { Sealer } from './keyed.js'
+import { MAX_TOKENS, tooLargeToRead } from './limits.js'
 import { type Plain, native } from './native.js'
 import type { Holder, Key } from './walk.js'
 
@@ -19,6 +20,7 @@ export interface Receiver {
 export class Batch {
   #texts: string[] = []
   #characters = 0
+  #written = 0
   readonly #holders: Holder[] = []
   readonly #keys: Key[] = []
 
@@ -27,6 +29,11 @@ export class Batch {
     private readonly direction: Direction,
     private readonly receiver: Receiver,
   ) {}
+
+  /** For `Walk`: the room that a document's tokens take. */
+  get tokenBytes(): number {
+    return this.direction === 'open' ? MAX_TOKENS : 0
+  }
 
   add(text: string, holder: Holder, key: Key): void {
     // Joining a long text would only copy it twice more.
@@ -51,6 +58,7 @@ export class Batch {
     const frames =
       texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length) : null
     if (frames === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
+    this.#count(frames)
     const reply = new Reply(frames)
     for (let i = 0; i < texts.length; i++) {
       if (reply.next() === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
@@ -65,6 +73,11 @@ export class Batch {
     } catch (error) {
       return this.receiver.failed(error as CodedError, holder, key)
     }
+    this.#count(result)
     this.receiver.done(result, holder, key)
+  }
+
+  #count(results: Plain): void {
+    if (this.direction === 'seal' && (this.#written += results.length) > MAX_TOKENS) throw tooLargeToRead()
   }
 }

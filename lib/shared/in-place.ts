@@ -1,7 +1,7 @@
 import { Batch, type Direction } from './batch.js'
 import { badArgument, inField } from './errors.js'
 import { type Sealer, expectText } from './keyed.js'
-import { MAX_PLAINTEXT, tooLarge } from './limits.js'
+import { MAX_PLAINTEXT, MAX_TOKENS, tooLarge } from './limits.js'
 import type { Holder, Key } from './walk.js'
 
 /** A property of the caller's own object, and what it is to become. */
@@ -28,7 +28,7 @@ export function textEdit(holder: object, key: Key, text: string, path: string): 
 /** Takes each edit's `after` through the format. The caller's objects do not change yet. */
 export function transformEdits(sealer: Sealer, direction: Direction, edits: TextEdit[]): void {
   const characters = edits.reduce((sum, edit) => sum + edit.after.length, 0)
-  if (edits.length > 1 && characters > (direction === 'seal' ? 1 : 4) * MAX_PLAINTEXT) throw tooLarge()
+  if (edits.length > 1 && characters > (direction === 'seal' ? MAX_PLAINTEXT : MAX_TOKENS)) throw tooLarge()
   const failed = (error: unknown, _: Holder, index: Key): void => {
     const edit = edits[index as number]
     if (!edit.mayBePlain) throw inField(error, edit.path)

@@ -7,6 +7,9 @@ export const MAX_DEPTH = 512
 /** A document's size is estimated, so one value of the largest size needs room for what is around it. */
 const MAX_ESTIMATE = MAX_PLAINTEXT + 2 ** 16
 
+/** The tokens of one document: room for one value of the largest size in hex. */
+export const MAX_TOKENS = 2 * MAX_PLAINTEXT + 2 ** 16
+
 /** Values that take no memory until they are written out: repeats of a shared object, and holes. */
 const MAX_UNSTORED = 2 ** 22
 
@@ -24,6 +27,11 @@ export type HasIdentity = (value: object) => boolean
 
 export function tooLarge(): CodedError {
   return failure('POLYCIPHER_LIMIT', 'The value is over the limit of 128 MiB of plaintext')
+}
+
+/** Tokens are longer than their values, and nothing may be written that could not be read. */
+export function tooLargeToRead(): CodedError {
+  return failure('POLYCIPHER_LIMIT', 'Once encrypted, the document would be over the limit for decrypting it')
 }
 
 /** Refuses an array that is too long to loop over, as a sparse one can be at no cost. */
@@ -76,7 +84,8 @@ class Audit {
 
   constructor(
     private readonly view: View,
-    private readonly hasIdentity?: HasIdentity,
+    private readonly hasIdentity: HasIdentity | undefined,
+    private readonly maxBytes: number,
   ) {}
 
   measure(value: unknown, depth: number): Extent {
@@ -100,7 +109,7 @@ class Audit {
 
   #leaf(value: unknown): Extent {
     const bytes = leafBytes(value)
-    if (bytes > MAX_ESTIMATE) throw tooLarge()
+    if (bytes > this.maxBytes) throw tooLarge()
     return { bytes, values: 1, height: 0 }
   }
 
@@ -111,7 +120,7 @@ class Audit {
       total.bytes += keyBytes + bytes
       total.values += values
       total.height = Math.max(total.height, height + 1)
-      if (total.bytes > MAX_ESTIMATE) throw tooLarge()
+      if (total.bytes > this.maxBytes) throw tooLarge()
     }
     if (Array.isArray(container)) {
       assertListLength(container)
@@ -135,9 +144,18 @@ class Audit {
   }
 }
 
-/** Refuses, before anything is built from it, a value that is too large or too deep, or circular. */
-export function assertWithinLimits(value: unknown, view: View, hasIdentity?: HasIdentity): void {
-  if (spend(value, view, 0, MAX_PLAINTEXT) < 0) new Audit(view, hasIdentity).measure(value, 0)
+/**
+ * Refuses, before anything is built from it, a value that is too large or too deep, or circular.
+ * `tokenBytes` is room on top, for a document that holds tokens.
+ */
+export function assertWithinLimits(
+  value: unknown,
+  view: View,
+  hasIdentity?: HasIdentity,
+  tokenBytes = 0,
+): void {
+  if (spend(value, view, 0, MAX_PLAINTEXT) < 0)
+    new Audit(view, hasIdentity, MAX_ESTIMATE + tokenBytes).measure(value, 0)
 }
 
 /** Lets a walk start at once, and checks the limits only if the value turns out large or deep. */
@@ -148,6 +166,7 @@ export class Meter {
     private readonly root: unknown,
     private readonly view: View,
     private readonly hasIdentity?: HasIdentity,
+    private readonly tokenBytes = 0,
   ) {}
 
   /** Call before work on `values` values with `characters` of text between them. */
@@ -155,13 +174,13 @@ export class Meter {
     this.#untilCheck -= 16 * values + characters
     if (this.#untilCheck >= 0) return
     this.#untilCheck = Infinity
-    assertWithinLimits(this.root, this.view, this.hasIdentity)
+    assertWithinLimits(this.root, this.view, this.hasIdentity, this.tokenBytes)
   }
 
   /** Call before opening a container inside `depth` others. */
   descend(depth: number): void {
     if (depth < MAX_DEPTH) return
-    assertWithinLimits(this.root, this.view, this.hasIdentity)
+    assertWithinLimits(this.root, this.view, this.hasIdentity, this.tokenBytes)
     throw tooDeep()
   }
 }

@@ -13,6 +13,8 @@ export interface Walk<State = undefined> {
   enters(value: object, state: State): boolean
   /** May replace `holder[key]`, now or later. The holder is always a copy. */
   leaf(value: unknown, holder: Holder, key: Key, state: State): void
+  /** What the limit on size allows on top, because the leaves are tokens. */
+  readonly tokenBytes?: number
   step?(state: State, key: string): State
   /** Sees each object that was entered, and its copy at `holder[key]`, before their children. */
   copied?(original: object, copy: Holder, holder: Holder, key: Key, state: State): void
@@ -64,7 +66,12 @@ export function copyTree<State>(
   opens: (value: object) => boolean,
 ): void {
   const root = box[0]
-  const meter = new Meter(root, (value) => (value === root || opens(value) ? value : undefined))
+  const meter = new Meter(
+    root,
+    (value) => (value === root || opens(value) ? value : undefined),
+    undefined,
+    walk.tokenBytes,
+  )
   new Walker(walk, meter).visit(root, box as unknown as Holder, 0, state, 0)
 }
 
