@@ -183,7 +183,7 @@ describe('one line and exit code 1 for', () => {
     'an unquoted value': [encrypt('--value', 'two', SECRET), /Unexpected argument/],
     'no key': [['--enc', '--value', SECRET], /no --key defined/],
     'a short key': [['--enc', '--key', SECRET, '--value', 'a'], /Invalid key length/],
-    'empty input': [encrypt(), /no data given/],
+    'empty input': [encrypt(), /The value is empty/],
     'a number that would be rounded': [encrypt('--value', '[9007199254740993]'), /more digits/],
     'an unknown mode': [encrypt('--value', SECRET, '--serialize_mode', 'xml'), /unknown option xml/],
     'an unknown cipher': [encrypt('--value', SECRET, '--cipher', 'rc4'), /Unsupported cipher/],

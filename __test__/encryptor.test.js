@@ -21,7 +21,7 @@ const refused = (code, message) =>
   refusal(code, message, { name: 'EncryptorError', constructor: EncryptorError })
 const wrongMac = refused('AUTH_FAILED', 'The MAC is invalid.')
 const invalidPayload = refused('BAD_PAYLOAD', 'The payload is invalid.')
-const badKeyLength = refused('BAD_KEY', 'Invalid key length')
+const badKeyLength = refused('BAD_KEY', /^Invalid key length( \(previous key 1\))?$/)
 const plaintextOf = (payload) => baseline.decrypt(payload).toString()
 
 describe('against node-laravel-encryptor', () => {
@@ -540,4 +540,35 @@ describe('cookies', () => {
     assert.throws(() => encryptor.encryptCookie(undefined, SECRET), refused('BAD_ARGUMENT', /cookie's name/))
     assert.throws(() => encryptor.encryptCookie('a', { SECRET }), refused('BAD_ARGUMENT', /cookie's value/))
   })
+})
+
+test('an option that we do not know is not kept, since it may be a secret', () => {
+  assert.deepEqual(new Encryptor({ key, previousKeys: [key], key_length: 256 }).options, {
+    key_length: 256,
+    serialize_mode: 'php',
+  })
+})
+
+test('a previous key of the wrong length is named by its position', () => {
+  assert.throws(
+    () => Encryptor.fromEnv({ APP_KEY: key, APP_PREVIOUS_KEYS: `${key},null` }),
+    refused('BAD_KEY', 'Invalid key length (previous key 2)'),
+  )
+})
+
+test('an object that the original wrote with the keys of a list stays an object', () => {
+  const value = { 0: 'a', 1: 'b' }
+  assert.deepEqual(encryptor.decrypt(new Original({ key }).encryptSync(value)), value)
+})
+
+test('a large result stays intact while the memory of collected ones is used again', () => {
+  const kept = []
+  for (let i = 0; i < 400; i++) {
+    const plain = `${i} `.repeat(2 ** 16 + 100 * i)
+    const payload = encryptor.encryptString(plain)
+    const opened = encryptor.decryptString(payload)
+    if (i % 20 === 0) kept.push({ plain, payload, opened })
+  }
+  for (const { plain, payload, opened } of kept)
+    assert.ok(opened === plain && baseline.decrypt(payload).toString() === plain)
 })

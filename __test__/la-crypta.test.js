@@ -171,3 +171,9 @@ test("another key's value, and arguments of the wrong type, are refused", () => 
   assert.throws(() => crypta.cipherObject('a', {}), refusal('BAD_ARGUMENT', /^The paths/))
   assert.throws(() => crypta.cipherObject(['a'], null), refusal('BAD_ARGUMENT', /^The document/))
 })
+
+test('a path goes through an array of objects that were made from a template', () => {
+  const card = Object.assign(Object.create({ kind: 'visa' }), { number: '4111' })
+  crypta.cipherObject(['cards.number'], { cards: [card] })
+  assert.equal(card.number, encrypt('4111'))
+})

@@ -155,10 +155,10 @@ describe('read', () => {
   })
 
   test("names a store's failure, without the id", async () => {
-    const refused = new Error('connection refused')
+    const refused = Object.assign(new Error('connection refused'), { code: 'ECONNREFUSED' })
     await assert.rejects(fromQuery(() => Promise.reject(refused)).read(COOKIE), (error) => {
       assert.equal(error.message, 'The database session store failed: connection refused')
-      return error.cause === refused && error.code === BAD_ARGUMENT.code
+      return error.cause === refused && error.code === 'ECONNREFUSED' && error.name === 'Error'
     })
     const quoting = [
       new Error(`select '${ID}': no table`),
@@ -489,7 +489,7 @@ describe('arguments', () => {
     assert.doesNotMatch(inspect(objects, { showHidden: true, depth: 9 }), /hunter2|application-key|Encryptor/)
   })
 
-  test('any value in any place returns or throws an error with our code', async () => {
+  test("any value in any place returns or throws an error with our code, or a store's failure", async () => {
     const sessions = fromQuery(() => rowOf(serialize(ATTRIBUTES)))
     const calls = [
       (a, b) => laravel.readCookies(a, b),
@@ -527,7 +527,7 @@ describe('arguments', () => {
             await call(a, b)
           } catch (error) {
             assert.ok(error instanceof Error)
-            assert.match(String(error.code), /^POLYCIPHER_/, error)
+            assert.match(`${error.code} ${error.message}`, /^POLYCIPHER_|session store failed/, error)
           }
         }
       }),

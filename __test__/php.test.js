@@ -284,3 +284,14 @@ describe('malformed input', () => {
     assert.throws(() => unserialize(5), refusal('BAD_ARGUMENT', /string or bytes, not number/))
   })
 })
+
+test('keys that are added to an Array are written, since an empty map is read as one', () => {
+  const session = unserialize('a:2:{s:4:"cart";a:0:{}s:4:"list";a:1:{i:0;N;}}')
+  session.cart.sku = 2
+  session.list.more = 3
+  assert.deepEqual(unserialize(serialize(session)), { cart: { sku: 2 }, list: { 0: null, more: 3 } })
+})
+
+test("a Map is refused as an object's properties, which it would leave empty", () => {
+  assert.throws(() => serialize(new PhpObject('A', new Map([['a', 1]]))), refusal('BAD_ARGUMENT', /not Map/))
+})

@@ -52,8 +52,9 @@ function section(title: string, lines: Lines, colour: Colour): string {
 
 function encryptorFor(flags: Flags<typeof FLAGS>): Encryptor {
   const options = { serialize_mode: flags.serialize_mode, cipher: flags.cipher }
-  if (flags.key !== undefined) return new Encryptor({ ...options, key: flags.key })
   const path = flags['env-path']
+  if (flags.key !== undefined && path !== undefined) throw badArgument('Give --key or --env-path, not both')
+  if (flags.key !== undefined) return new Encryptor({ ...options, key: flags.key })
   const env = path === undefined ? process.env : (parseEnv(readTextFile(path)) as NodeJS.ProcessEnv)
   if (!env.APP_KEY) throw badKey(path ? `no APP_KEY in ${path}` : 'no --key defined, and APP_KEY is not set')
   return Encryptor.fromEnv(env, options)
@@ -62,6 +63,7 @@ function encryptorFor(flags: Flags<typeof FLAGS>): Encryptor {
 /** JSON objects and strings are parsed, as in the original. Anything else keeps its exact text. */
 function encrypt(encryptor: Encryptor, input: string | Buffer): string {
   if (typeof input !== 'string') return encryptor.encryptString(input)
+  if (input === '') throw badArgument('The value is empty')
   const parsed = parseJson(input)
   if (isObject(parsed)) assertExactNumbers(input)
   return encryptor.encryptSync(isObject(parsed) || typeof parsed === 'string' ? parsed : input)

@@ -98,7 +98,9 @@ class Finder {
 
 function holdsPlainObjects(list: unknown[]): boolean {
   if (list.length > MAX_PLAINTEXT / 2) throw tooLarge()
-  return isPlainObject(list.find((element) => element !== null && element !== undefined))
+  const first = list.find((element) => element !== null && element !== undefined)
+  // The original goes by the name, which an object made from a template has too.
+  return isPlainObject(first) || (isObject(first) && first.constructor?.name === 'Object')
 }
 
 /** The strings that `paths` lead to, in rounds. The first round has them all. */

@@ -8,9 +8,11 @@ import { EncryptorError, asEncryptorError, withEncryptorErrors } from './error.j
 import {
   type CookieOptions,
   type EncryptorOptions,
+  type Settings,
   readCipher,
   readCookieFormat,
   readKeys,
+  readSettings,
 } from './options.js'
 import { type Serializer, type SerializerDriver, builtInSerializer, customSerializer } from './serializers.js'
 
@@ -22,23 +24,26 @@ const POOL_BYTES = 2 ** 15
 /** Encrypts and decrypts as Laravel's `Crypt` does, with the API of node-laravel-encryptor. */
 export class Encryptor {
   /** The options in effect, without the keys. */
-  readonly options: Omit<EncryptorOptions, 'key' | 'previous_keys'> & { serialize_mode: string }
+  readonly options: Settings
 
   /** Absent if a key has the wrong length, which the original reports on use. */
   #keys: Sealer | undefined
+  #keyFault = ''
   #serializer!: Serializer
   #lastPayload: string | undefined
 
   constructor(options: EncryptorOptions, Driver?: SerializerDriver) {
-    const { key, previous_keys, ...settings } = withEncryptorErrors(() => toOptions(options))
-    this.options = { ...settings, serialize_mode: settings.serialize_mode || 'php' }
+    const given = withEncryptorErrors(() => toOptions(options))
+    const settings = readSettings(given)
+    this.options = settings
     this.setSerializerDriver(Driver)
     const { keyBytes, gcm } = readCipher(settings)
-    const keys = withEncryptorErrors(() => readKeys({ key, previous_keys }))
+    const keys = withEncryptorErrors(() => readKeys(given))
     try {
       this.#keys = new Sealer((owner) => native.laravel(owner, keys, keyBytes, gcm))
     } catch (error) {
       if (!isOurs(error) || error.code !== 'POLYCIPHER_BAD_KEY') throw asEncryptorError(error)
+      this.#keyFault = error.message
     }
   }
 
@@ -180,12 +185,14 @@ export class Encryptor {
       const format = readCookieFormat(options)
       const boundName = toText(name, "The cookie's name")
       const plain = this.#sealer().open(toPayload(payload), format === 'prefixed' ? boundName : undefined)
-      return format === 'serialized' ? unserialize<string>(plain) : expectUtf8(plain)
+      if (format === 'serialized') return unserialize<string>(plain)
+      if (typeof plain === 'string') return plain
+      throw new EncryptorError("The cookie's value is not UTF-8", 'POLYCIPHER_BAD_PAYLOAD')
     })
   }
 
   #sealer(): Sealer {
-    if (!this.#keys) throw new EncryptorError('Invalid key length', 'POLYCIPHER_BAD_KEY')
+    if (!this.#keys) throw new EncryptorError(this.#keyFault, 'POLYCIPHER_BAD_KEY')
     return this.#keys
   }
 

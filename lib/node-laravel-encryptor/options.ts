@@ -32,6 +32,17 @@ export interface CookieOptions {
   format?: CookieFormat
 }
 
+export type Settings = Omit<EncryptorOptions, 'key' | 'previous_keys'> & { serialize_mode: string }
+
+/** @internal Only known names are kept, since any other could hold a secret. */
+export function readSettings(options: Partial<EncryptorOptions>): Settings {
+  const { cipher, key_length, random_bytes, serialize_mode } = options
+  const given = Object.entries({ cipher, key_length, random_bytes }).filter(
+    ([, value]) => value !== undefined,
+  )
+  return { ...Object.fromEntries(given), serialize_mode: serialize_mode || 'php' }
+}
+
 /** @internal */
 export function readCipher({ cipher, key_length }: Partial<EncryptorOptions>): {
   keyBytes?: number

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import {
   describe,
-  isObject,
+  hasNamedProperties,
   isPlainObject,
   isRecord,
   isoText,
@@ -26,6 +26,7 @@ function hasIdentity(value: object): boolean {
 function contents(value: object): unknown {
   if (value instanceof PhpObject) return value.data ?? value.properties
   if (types.isMap(value)) return [...value.values()]
+  if (Array.isArray(value) && hasNamedProperties(value)) return { ...value }
   return typeof (value as { serialize?: unknown }).serialize === 'function' ? undefined : value
 }
 
@@ -94,6 +95,9 @@ class Writer {
   #list(list: unknown[]): void {
     const { length } = list
     this.meter.add(length, 0)
+    // PHP has one kind of array, so an empty map is read as an Array and may then be given keys.
+    if (hasNamedProperties(list))
+      return this.#entries(list, this.request.number(PhpTag.Map, 0), PhpTag.String)
     this.request.number(PhpTag.List, length)
     for (let i = 0; i < length; i++) this.#child(i, list[i])
   }
@@ -132,7 +136,8 @@ class Writer {
   }
 
   #properties(className: unknown, properties: unknown, names?: Map<string, StoredName>): void {
-    if (!isObject(properties)) throw badArgument(`properties must be an object, not ${describe(properties)}`)
+    if (!isRecord(properties) && !Array.isArray(properties))
+      throw badArgument(`properties must be an object, not ${describe(properties)}`)
     const countAt = this.request.number(PhpTag.Object, 0)
     this.#data(PhpTag.String, toClassName(className))
     this.#entries(properties, countAt, PhpTag.Property, names)
@@ -154,7 +159,7 @@ class Writer {
     // A Set, a RegExp and their like keep their content where no property shows it.
     if (!isRecord(value) && Object.keys(value).length === 0)
       throw badArgument(`PHP cannot hold a value of type ${className}`)
-    this.#properties(className, value)
+    this.#properties(className, { ...value })
   }
 }
 

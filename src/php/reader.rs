@@ -176,7 +176,8 @@ impl<'a, V: Visitor> Reader<'a, V> {
         Ok(count)
     }
 
-    /// Reports a key and returns it if it is an integer.
+    /// Reports a key and returns it if it is written as an integer. PHP writes no other for a list, and
+    /// node-laravel-encryptor writes an object's `"0"` as a string.
     #[inline]
     fn key(&mut self, in_array: bool) -> Result<Option<i64>> {
         let unescaped;
@@ -194,7 +195,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
             Key::Bytes(bytes) => integer_key(bytes).filter(|_| in_array),
         };
         self.visitor.key(integer.map_or(key, Key::Int));
-        Ok(integer)
+        Ok(integer.filter(|_| matches!(key, Key::Int(_))))
     }
 
     fn array(&mut self, depth: usize) -> Result<()> {
@@ -289,7 +290,8 @@ mod tests {
     fn a_list_has_each_position_once_in_any_order() {
         for (input, is_list) in [
             ("a:0:{}", true),
-            ("a:3:{i:2;N;i:1;N;s:1:\"0\";N;}", true),
+            ("a:3:{i:2;N;i:1;N;i:0;N;}", true),
+            ("a:1:{s:1:\"0\";N;}", false),
             ("a:2:{i:1;N;i:1;N;}", false),
             ("a:2:{i:0;N;i:2;N;}", false),
             ("a:1:{s:2:\"00\";N;}", false),

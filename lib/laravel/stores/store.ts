@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import { describe } from '../../shared/arguments.js'
-import { failure, isOurs } from '../../shared/errors.js'
+import { isOurs } from '../../shared/errors.js'
 import type { Data } from '../../shared/native.js'
 import type { SessionDriver } from '../decode.js'
 
@@ -38,5 +38,9 @@ function storeFailure(driver: SessionDriver, error: unknown, id: string): Error 
   const reason = (words ?? describe(error)).replaceAll(id, '<session id>')
   const showsId = inspect(error, { depth: 8, maxStringLength: null }).includes(id)
   const cause = showsId ? Object.assign(new Error(reason), { code }) : error
-  return failure('POLYCIPHER_BAD_ARGUMENT', `The ${driver} session store failed: ${reason}`, { cause })
+  // The store's own code, so that an outage is not taken for a bad argument.
+  return Object.assign(
+    new Error(`The ${driver} session store failed: ${reason}`, { cause }),
+    code === undefined ? {} : { code },
+  )
 }

@@ -32,7 +32,11 @@ impl Encrypter {
         // Sized first, because growing would leave copies of keys in freed memory.
         let mut keys = Vec::with_capacity(sources.len());
         for source in sources {
-            keys.push(Key::new(source, options)?);
+            let key = Key::new(source, options).map_err(|error| match keys.len() {
+                0 => error,
+                position => error.code.because(format!("{} (previous key {position})", error.message)),
+            })?;
+            keys.push(key);
         }
         if keys.is_empty() {
             return Err(Code::BadKey.because("no app key given"));
