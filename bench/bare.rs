@@ -10,6 +10,7 @@ use aes::cipher::{BlockModeDecrypt, BlockModeEncrypt, InnerIvInit, KeyInit};
 use aes_gcm::aead::consts::U16;
 use aes_gcm::aead::{AeadInOut, Nonce};
 use base64_simd::STANDARD;
+use hkdf::Hkdf;
 use hmac::{Hmac, Mac};
 use sha2::Sha256;
 
@@ -26,7 +27,7 @@ fn median_nanoseconds(mut work: impl FnMut()) -> f64 {
     while time(calls) < Duration::from_millis(10) {
         calls *= 2;
     }
-    let mut rounds: Vec<_> = (0..15).map(|_| time(calls)).collect();
+    let mut rounds: Vec<_> = (0..5).map(|_| time(calls)).collect();
     rounds.sort();
     rounds[rounds.len() / 2].as_nanos() as f64 / f64::from(calls)
 }
@@ -67,6 +68,33 @@ fn laravel(len: usize) -> [f64; 2] {
         unbase64(&outer, &mut inner);
         black_box(mac.clone().chain_update([0; 24]).chain_update(&inner).finalize());
         unbase64(&inner, &mut data);
+        cbc_decrypt(&aes, &mut data);
+    });
+    [encrypt, decrypt]
+}
+
+/// Each message has its own keys, from HKDF.
+fn boringnode_cbc(len: usize) -> [f64; 2] {
+    let keys = || {
+        let mut derived = [0; 64];
+        Hkdf::<Sha256>::new(Some(black_box(&IV)), &KEY).expand(b"app", &mut derived).expect("two blocks");
+        let (aes, mac) = derived.split_at(32);
+        (
+            Aes256::new_from_slice(aes).expect("32 bytes"),
+            Hmac::<Sha256>::new_from_slice(mac).expect("any key"),
+        )
+    };
+    let (mut data, mut text) = (Vec::new(), Vec::new());
+    let encrypt = median_nanoseconds(|| {
+        let (aes, mac) = keys();
+        cbc_encrypt(&aes, len, &mut data);
+        base64(&data, &mut text);
+        black_box(mac.chain_update(&text).chain_update([0; 23]).finalize());
+    });
+    let decrypt = median_nanoseconds(|| {
+        let (aes, mac) = keys();
+        black_box(mac.chain_update(&text).chain_update([0; 23]).finalize());
+        unbase64(&text, &mut data);
         cbc_decrypt(&aes, &mut data);
     });
     [encrypt, decrypt]
@@ -122,6 +150,7 @@ fn main() {
             match name {
                 "laravel" => laravel(len),
                 "cbc-hex" => la_crypta(len),
+                "cbc-hkdf" => boringnode_cbc(len),
                 "gcm" => aead::<aes_gcm::Aes256Gcm>(len),
                 "gcm-16" => aead::<aes_gcm::AesGcm<Aes256, U16>>(len),
                 "chacha" => aead::<chacha20poly1305::ChaCha20Poly1305>(len),

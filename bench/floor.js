@@ -4,10 +4,11 @@ const { execFileSync } = require('node:child_process')
 const { serialize } = require('polycipher/php')
 const { buildExample, examplePath } = require('./cargo.js')
 const { goalRaces } = require('./goals.js')
-const { compare } = require('./measure.js')
+const { compare, median } = require('./measure.js')
 const { duration, table, times } = require('./report.js')
 const { SMALL_OBJECT, record } = require('./samples.js')
 
+const TURNS = 7
 const LEAVES = 12
 const MEAN_LEAF_BYTES = 8
 const envelopeBytes = JSON.stringify({ message: SMALL_OBJECT }).length
@@ -22,27 +23,27 @@ const FLOORS = [
   ['EncryptoService, 1,000 records', `gcm-16:${MEAN_LEAF_BYTES}`, 1000 * LEAVES],
   ['boringnode GCM', `gcm:${envelopeBytes}`, 1],
   ['boringnode ChaCha20', `chacha:${envelopeBytes}`, 1],
+  ['boringnode CBC', `cbc-hkdf:${envelopeBytes}`, 1],
   ['FieldCipher (sodium)', 'xaes:18', 1],
   ['kripke', 'pbkdf2:0', 1],
 ]
 
 async function floor() {
   buildExample('bare')
-  const print = table(
-    'Against the bare work in Rust',
-    'Work',
-    'Bare',
-    'We take',
-    'Ours over bare',
-    'Best possible ratio',
-  )
+  const print = table('Against the bare work in Rust', 'Work', 'Bare', 'We take', 'Ours over bare')
   for await (const { name, race } of goalRaces()) {
     const [, construction, count] = FLOORS.find(([start]) => name.startsWith(start)) ?? []
     if (!construction) continue
-    const { ours, peer } = await compare(race())
-    const [[encrypt, decrypt]] = JSON.parse(execFileSync(examplePath('bare'), [construction]))
-    const bare = count * ((name.endsWith('decrypt') ? 0 : encrypt) + (name.endsWith('encrypt') ? 0 : decrypt))
-    print(name, duration(bare), duration(ours), times(ours / bare), times(peer / bare))
+    const turns = []
+    for (let turn = 0; turn < TURNS; turn++) {
+      const { ours } = await compare(race(), 3)
+      const [[encrypt, decrypt]] = JSON.parse(execFileSync(examplePath('bare'), [construction]))
+      const bare =
+        count * ((name.endsWith('decrypt') ? 0 : encrypt) + (name.endsWith('encrypt') ? 0 : decrypt))
+      turns.push([bare, ours, ours / bare])
+    }
+    const [bare, ours, ratio] = [0, 1, 2].map((figure) => median(turns.map((turn) => turn[figure])))
+    print(name, duration(bare), duration(ours), times(ratio))
   }
 }
 

@@ -1,6 +1,6 @@
 'use strict'
 
-const ROUNDS = 15
+const ROUNDS = 31
 const ROUND_NANOSECONDS = 20e6
 /** A race with a very slow peer gets fewer rounds. */
 const RACE_MILLISECONDS = 4000

@@ -7,7 +7,7 @@ const { table, times } = require('./report.js')
 const { NON_ASCII, text } = require('./samples.js')
 
 const SIZES = { '16 B': 16, '1 KiB': 2 ** 10, '64 KiB': 2 ** 16, '1 MiB': 2 ** 20, '16 MiB': 2 ** 24 }
-const ROUNDS = 7
+const ROUNDS = 11
 
 async function sizes(filter = '') {
   for (const [kind, unit] of [

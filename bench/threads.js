@@ -8,31 +8,38 @@ const { median } = require('./measure.js')
 const { table, times } = require('./report.js')
 const { text } = require('./samples.js')
 
-const CALLS = 100_000
-
 async function roundTime(workers) {
   const start = performance.now()
   // oxlint-disable-next-line require-post-message-target-origin -- a worker has no origin
-  await Promise.all(workers.map((worker) => (worker.postMessage(CALLS), once(worker, 'message'))))
+  await Promise.all(workers.map((worker) => (worker.postMessage('go'), once(worker, 'message'))))
   return performance.now() - start
 }
 
+async function speedUp(format, side, calls) {
+  const workers = [0, 1].map(() => new Worker(__filename, { workerData: { format, side, calls } }))
+  await roundTime(workers)
+  const ratios = []
+  for (let round = 0; round < 21; round++)
+    ratios.push((2 * (await roundTime(workers.slice(1)))) / (await roundTime(workers)))
+  await Promise.all(workers.map((worker) => worker.terminate()))
+  return times(median(ratios))
+}
+
 async function threads() {
-  const print = table('Two worker threads against one', 'Work', 'Throughput')
+  const print = table('Throughput of two worker threads over one', 'Work', 'Ours', 'Peer')
   for (const format of ['Laravel', 'FieldCipher (sodium)']) {
-    const workers = [0, 1].map(() => new Worker(__filename, { workerData: format }))
-    await roundTime(workers)
-    const ratios = []
-    for (let round = 0; round < 9; round++)
-      ratios.push((2 * (await roundTime(workers.slice(1)))) / (await roundTime(workers)))
-    await Promise.all(workers.map((worker) => worker.terminate()))
-    print(`${format.split(' ')[0]}, 81 bytes, there and back`, times(median(ratios)))
+    print(
+      `${format}, 81 bytes, there and back`,
+      await speedUp(format, 'ours', 50_000),
+      await speedUp(format, 'peer', 10_000),
+    )
   }
 }
 
 if (!isMainThread) {
-  const [{ encrypt, decrypt }, value] = [contestants[workerData]().ours, text(81)]
-  parentPort.on('message', (calls) => {
+  const { format, side, calls } = workerData
+  const [{ encrypt, decrypt }, value] = [contestants[format]()[side], text(81)]
+  parentPort.on('message', () => {
     for (let i = 0; i < calls; i++) assert.ok(decrypt(encrypt(value)) === value)
     // oxlint-disable-next-line require-post-message-target-origin -- a worker has no origin
     parentPort.postMessage('done')
