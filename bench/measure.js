@@ -21,11 +21,11 @@ function timer(work, isAsync) {
 }
 
 /** Warms up, and finds how many calls fill a round. */
-async function calibrate(time) {
+async function calibrate(time, roundNanoseconds) {
   let calls = 1
   for (let settled = 0; settled < 3;) {
     const [elapsed] = await time(calls)
-    if (elapsed < ROUND_NANOSECONDS / 2) calls *= 2
+    if (elapsed < roundNanoseconds / 2) calls *= 2
     else settled += calls === 1 ? 3 : 1
   }
   return calls
@@ -35,9 +35,13 @@ async function calibrate(time) {
  * Median nanoseconds per call of `ours` and `peer`, and the median of their ratio. They take turns, and
  * `check` sees the last result of each in every round.
  */
-async function compare({ ours, peer, check, isAsync }, rounds = ROUNDS) {
+async function compare(
+  { ours, peer, check, isAsync },
+  rounds = ROUNDS,
+  roundNanoseconds = ROUND_NANOSECONDS,
+) {
   const timers = [timer(ours, isAsync), timer(peer, isAsync)]
-  const calls = [await calibrate(timers[0]), await calibrate(timers[1])]
+  const calls = [await calibrate(timers[0], roundNanoseconds), await calibrate(timers[1], roundNanoseconds)]
   const times = [[], []]
   const deadline = performance.now() + RACE_MILLISECONDS
   for (let round = 0; round < rounds && performance.now() < deadline; round++) {

@@ -5,6 +5,7 @@ const { spawnSync } = require('node:child_process')
 const fs = require('node:fs')
 const os = require('node:os')
 const path = require('node:path')
+const { pathToFileURL } = require('node:url')
 const { FieldCipher, LaCrypta } = require('polycipher')
 const { median } = require('./measure.js')
 const { duration, mebibytes, table, times } = require('./report.js')
@@ -12,8 +13,8 @@ const { record } = require('./samples.js')
 
 const FIELDS = ['email', 'address.street']
 const COMMAND = path.join(__dirname, '..', 'bin', 'polycipher.js')
-const REPORT_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS*1024))'
+const PEAK = pathToFileURL(path.join(__dirname, 'peak.js')).href
+const REPORT_PEAK = `data:text/javascript,import{peakBytes}from"${PEAK}";process.on("exit",()=>console.log(peakBytes()))`
 const env = {
   POLYCIPHER_KEYS: FieldCipher.generateKey(),
   POLYCIPHER_FROM_KEY: '07'.repeat(32),

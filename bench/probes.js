@@ -4,9 +4,9 @@
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const { median } = require('./measure.js')
+const { peakBytes } = require('./peak.js')
 const { record, records, text } = require('./samples.js')
 
-const peakBytes = () => process.resourceUsage().maxRSS * 1024
 const now = () => Number(process.hrtime.bigint())
 const KEY = Buffer.alloc(32, 7)
 

@@ -8,6 +8,8 @@ const { NON_ASCII, text } = require('./samples.js')
 
 const SIZES = { '16 B': 16, '1 KiB': 2 ** 10, '64 KiB': 2 ** 16, '1 MiB': 2 ** 20, '16 MiB': 2 ** 24 }
 const ROUNDS = 11
+/** From 1 MiB on, a round must be long enough for each side to pay for collecting its own garbage. */
+const LONG_ROUND_NANOSECONDS = 250e6
 
 async function sizes(filter = '') {
   for (const [kind, unit] of [
@@ -22,7 +24,10 @@ async function sizes(filter = '') {
         const value = text(bytes, unit)
         const ratios = []
         for (const race of [encrypting, decrypting])
-          ratios.push((await compare(race(pair, value), ROUNDS)).ratio)
+          ratios.push(
+            (await compare(race(pair, value), ROUNDS, bytes >= 2 ** 20 ? LONG_ROUND_NANOSECONDS : undefined))
+              .ratio,
+          )
         cells.push(ratios.map((ratio) => (ratio < 1 ? `**${times(ratio)}**` : times(ratio))).join(' / '))
       }
       print(format, ...cells)

@@ -63,7 +63,7 @@ export function encrypt(data: unknown, key: KeyInput, options?: EncryptOptions):
   const { returnBuffer, saveTo } = toOptions(options)
   const sealer = sealerFor(key)
   if (!(sealer instanceof Sealer)) return sealer
-  const text = sealer.seal(stringifyJson(data))
+  const text = native.sealToLatin1(sealer.id, stringifyJson(data))
   if (!returnBuffer && !saveTo) return text
   const bytes = Buffer.from(text, 'latin1')
   if (saveTo) save(toText(saveTo, 'saveTo'), bytes)

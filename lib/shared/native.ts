@@ -25,6 +25,7 @@ interface Addon {
   afterCollection(): void
 
   seal(id: number, data: Data, context?: Data): string
+  sealToLatin1(id: number, data: Data): string
   open(id: number, token: Data, context?: Data): Plain
   tryOpen(id: number, token: Data, context?: Data): Plain | null
   openBytes(id: number, token: Data): Buffer

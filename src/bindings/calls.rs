@@ -57,6 +57,15 @@ pub fn seal<'env>(env: &'env Env, id: u32, data: Unknown, context: Option<Unknow
     })
 }
 
+/// As `seal`, for a token of any bytes: the string has one character for each.
+#[napi(catch_unwind)]
+pub fn seal_to_latin1<'env>(env: &'env Env, id: u32, data: Unknown) -> Result<Unknown<'env>> {
+    session::with(|registry, scratch| {
+        apply(Direction::Seal, (registry, scratch), id, data, None)?;
+        results::one_byte_string(env, &mut scratch.output, false)
+    })
+}
+
 /// The plaintext: a string if it is UTF-8, and else a `Buffer`.
 #[napi(catch_unwind)]
 pub fn open<'env>(

@@ -35,13 +35,19 @@ pub fn text_or_bytes<'env>(env: &'env Env, bytes: &mut Vec<u8>) -> Result<Unknow
 
 #[inline]
 fn string_or_buffer<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
-    match (bytes.is_ascii(), bytes.len()) {
-        (true, ..LARGE_LEN) => latin1_string(env, bytes),
-        (true, _) => large_strings::latin1(env, bytes, is_secret),
-        (false, _) => match as_utf8(bytes) {
-            Some(text) => wide_string(env, text),
-            None => buffer(env, bytes),
-        },
+    if bytes.is_ascii() {
+        return one_byte_string(env, bytes, is_secret);
+    }
+    as_utf8(bytes).map_or_else(|| buffer(env, bytes), |text| wide_string(env, text))
+}
+
+/// As `latin1_string`, but it may take the bytes.
+#[inline]
+pub fn one_byte_string<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
+    if bytes.len() < LARGE_LEN {
+        latin1_string(env, bytes)
+    } else {
+        large_strings::latin1(env, bytes, is_secret)
     }
 }
 

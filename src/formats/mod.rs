@@ -21,7 +21,7 @@ pub type Context<'a> = Option<&'a [u8]>;
 /// A keyed format. Each method fills its last buffer, which arrives empty, and uses the first as
 /// work space, so that a call allocates nothing.
 pub trait Format: Send + Sync {
-    /// Turns plaintext into a token, which is UTF-8.
+    /// Turns plaintext into a token, which is UTF-8 in every format but `xor`.
     fn seal(&self, data: &mut Vec<u8>, context: Context, token: &mut Vec<u8>) -> Result<()>;
 
     /// Turns a token into plaintext.

@@ -1,6 +1,6 @@
 //! json-enc-dec: JSON XOR a repeating key. It only obscures.
 
-use encoding_rs::mem::{decode_latin1, encode_latin1_lossy, is_str_latin1};
+use encoding_rs::mem::{encode_latin1_lossy, is_str_latin1};
 use serde::de::IgnoredAny;
 use zeroize::Zeroizing;
 
@@ -38,10 +38,10 @@ fn is_json(bytes: &[u8]) -> bool {
 }
 
 impl Format for Xor {
-    /// The token has one character per byte.
+    /// The token is bytes, and need not be UTF-8.
     fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
         self.apply(data);
-        token.extend_from_slice(decode_latin1(data).as_bytes());
+        std::mem::swap(data, token);
         Ok(())
     }
 
@@ -62,6 +62,8 @@ impl Format for Xor {
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::mem::decode_latin1;
+
     use super::*;
     use crate::formats::testing::{open, seal};
 
@@ -74,9 +76,8 @@ mod tests {
     fn both_kinds_of_file_open() {
         let format = Xor::new(b"key").unwrap();
         let json = format!("\"{}\"", "é🔑".repeat(100));
-        let resaved = seal(&format, json.as_bytes(), None);
-        let raw = encode_latin1_lossy(as_utf8(&resaved).unwrap());
-        assert_eq!(open(&format, &resaved, None).unwrap(), json.as_bytes());
+        let raw = seal(&format, json.as_bytes(), None);
+        assert_eq!(open(&format, decode_latin1(&raw).as_bytes(), None).unwrap(), json.as_bytes());
         assert_eq!(open(&format, &raw, None).unwrap(), json.as_bytes());
     }
 }
