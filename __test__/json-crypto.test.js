@@ -182,3 +182,31 @@ describe('the public defaults', () => {
     )
   })
 })
+
+test('a setter that throws leaves the other fields as they were', () => {
+  const document = {
+    a: 'one',
+    get b() {
+      return 'two'
+    },
+    set b(_) {
+      throw new Error('read only')
+    },
+  }
+  assert.throws(() => encrypt(document, false, ...secrets), refusal('BAD_ARGUMENT', /field "b"/))
+  assert.equal(document.a, 'one')
+})
+
+test('an instance with no properties is refused, and not left readable', () => {
+  class Money {
+    toJSON() {
+      return SECRET
+    }
+  }
+  assert.throws(() => encrypt({ price: new Money() }, false, ...secrets), refusal('BAD_ARGUMENT', /Money/))
+})
+
+test('keys that would be too long to read back are refused', () => {
+  const rows = Array.from({ length: 40_000 }, () => ({ ['日'.repeat(700)]: 1 }))
+  assert.throws(() => encrypt(rows, true, ...secrets), refusal('LIMIT', /Once encrypted/))
+})

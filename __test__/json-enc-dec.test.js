@@ -96,3 +96,10 @@ describe('errors', () => {
     assert.throws(() => encrypt([1], 12345), refusal('BAD_KEY', /^key must be/))
   })
 })
+
+test('the text from encrypt is not taken for a path and quoted', () => {
+  assert.throws(
+    () => decrypt(encrypt({ a: 'value' }, 'key'), 'key'),
+    refusal('BAD_ARGUMENT', /taken as a path/),
+  )
+})

@@ -210,3 +210,9 @@ describe('given to the callback, once', () => {
     })
   }
 })
+
+test('one binary byte comes back under a stream cipher, where SHA-1 would give text half of the time', async () => {
+  const options = { ...signed, algorithm: 'aes-256-ctr' }
+  for (let i = 0; i < 40; i++)
+    assert.deepEqual(await decrypt(await encrypt(Buffer.of(255), options), options), Buffer.of(255))
+})

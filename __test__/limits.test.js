@@ -92,3 +92,11 @@ describe('what is written can be read', () => {
       assert.throws(() => DOCUMENTS[name][0]([threeBytesEach, threeBytesEach]), refused, name)
   })
 })
+
+test('bytes are measured as the JSON that they would become', () => {
+  const [encrypt] = DOCUMENTS.timebasedcipher
+  for (const bytes of [Buffer.alloc(70 * MIB), new Uint8Array(20 * MIB)]) {
+    Object.defineProperty(bytes, 'toJSON', { get: () => assert.fail('it was written out') })
+    assert.throws(() => encrypt({ bytes }), LIMIT)
+  }
+})

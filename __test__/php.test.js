@@ -290,6 +290,7 @@ test('keys that are added to an Array are written, since an empty map is read as
   session.cart.sku = 2
   session.list.more = 3
   assert.deepEqual(unserialize(serialize(session)), { cart: { sku: 2 }, list: { 0: null, more: 3 } })
+  assert.deepEqual(unserialize(serialize(Object.assign(Array(2), { 1: 'b', more: 3 }))), { 1: 'b', more: 3 })
 })
 
 test("a Map is refused as an object's properties, which it would leave empty", () => {

@@ -162,3 +162,28 @@ describe('a subclass', () => {
     )
   })
 })
+
+test('a private object is found in any instance, and one with no properties stays', () => {
+  class Money {
+    #amount = '9.99'
+    toJSON() {
+      return this.#amount
+    }
+  }
+  const packet = encrypting.encrypt({
+    price: new Money(),
+    fault: Object.assign(new Error(), { card: hidden(SECRET) }),
+  })
+  assert.match(JSON.stringify(packet.public), /^{"price":"9.99","fault":{"card":"card\[\w{10}]"}}$/)
+})
+
+test('a cipher that would not be used, or that is asynchronous, is refused', () => {
+  const encryptor = new Encryptor({ key })
+  for (const options of [encryptor, { encryptor }])
+    assert.throws(() => new QuickCrypticoProtocol(options), refusal('BAD_ARGUMENT', /as { cipher }/))
+  const cipher = { encryptString: async (plain) => plain, decryptString: async (plain) => plain }
+  assert.throws(
+    () => new QuickCrypticoProtocol({ cipher }).encrypt(hidden(1)),
+    refusal('BAD_ARGUMENT', /not Promise/),
+  )
+})

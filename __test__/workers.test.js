@@ -54,7 +54,7 @@ for (const [name, work] of Object.entries(BUSY)) {
 }
 
 test('only a worker loads the addon, and the process outlives it', () => {
-  const inWorker = `new (require(${JSON.stringify(ROOT)}).Encryptor)({ key: '${key}' }).encryptSync('a')`
+  const inWorker = `new (require(${JSON.stringify(ROOT)}).Encryptor)({ key: '${key}' }).encryptSync('a'.repeat(2 ** 18))`
   const again = `(n) => n ? new (require('worker_threads').Worker)(${JSON.stringify(inWorker)}, { eval: true }).on('exit', () => again(n - 1)) : console.log('done')`
   const { status, stdout, stderr } = runNode(['-e', `const again = ${again}; again(3)`])
   assert.deepEqual([status, stdout, stderr], [0, 'done\n', ''])

@@ -1,5 +1,6 @@
 // oxlint-disable no-explicit-any -- parts of the data become ids, and only the caller knows which
-import { isObject, isRecord, objectIdHex, setOwn, toOptions } from './shared/arguments.js'
+import { types } from 'node:util'
+import { isObject, isPlainObject, objectIdHex, setOwn, toOptions, toText } from './shared/arguments.js'
 import { badArgument, badPayload } from './shared/errors.js'
 import { parseJson, stringifyJson } from './shared/json.js'
 import { native } from './shared/native.js'
@@ -17,8 +18,20 @@ export interface Packet {
   private?: any
 }
 
+/** Whatever has properties could hold a private object. An instance with none, such as a Date, stays as it is. */
 function opens(value: object): boolean {
-  return Array.isArray(value) || (isRecord(value) && objectIdHex(value) === undefined)
+  if (Array.isArray(value) || isPlainObject(value)) return true
+  return (
+    !ArrayBuffer.isView(value) &&
+    !types.isBoxedPrimitive(value) &&
+    objectIdHex(value) === undefined &&
+    Object.keys(value).length > 0
+  )
+}
+
+function isStringCipher(value: unknown): boolean {
+  const { encryptString, decryptString } = (value ?? {}) as Partial<StringCipher>
+  return typeof encryptString === 'function' && typeof decryptString === 'function'
 }
 
 function isPrivate(value: unknown): boolean {
@@ -42,11 +55,12 @@ export class QuickCrypticoProtocol {
   }
 
   constructor(options?: { cipher?: StringCipher }) {
-    const { cipher } = toOptions(options)
-    if (
-      cipher !== undefined &&
-      (typeof cipher?.encryptString !== 'function' || typeof cipher.decryptString !== 'function')
-    ) {
+    const given = toOptions(options)
+    const { cipher } = given
+    // Either slip would leave everything readable.
+    if (cipher === undefined && [given, ...Object.values(given)].some(isStringCipher))
+      throw badArgument('Pass the cipher as { cipher }')
+    if (cipher !== undefined && !isStringCipher(cipher)) {
       throw badArgument('cipher must have encryptString and decryptString')
     }
     this.#cipher = cipher
@@ -100,7 +114,9 @@ export class QuickCrypticoProtocol {
 
   /** Encrypts the serialized private objects. */
   encryptor(serialized: any): any {
-    return this.#cipher ? this.#cipher.encryptString(serialized) : serialized
+    return this.#cipher
+      ? toText(this.#cipher.encryptString(serialized), 'The result of encryptString')
+      : serialized
   }
 
   decryptor(encrypted: any): any {

@@ -1,13 +1,20 @@
 import { isPlainObject, isRecord, objectIdHex, setOwn } from '../shared/arguments.js'
 import { Batch, type Direction, type Receiver } from '../shared/batch.js'
 import { badArgument, badPayload, inField } from '../shared/errors.js'
+import { type Edit, applyEdits } from '../shared/in-place.js'
 import { type Sealer, expectText } from '../shared/keyed.js'
+import { MAX_PLAINTEXT, tooLargeToRead } from '../shared/limits.js'
 import type { Plain } from '../shared/native.js'
 import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
 import { markLeaf, unmarkLeaf } from './leaves.js'
 
+/** An instance with no properties of its own would stay readable. */
 function opens(value: object): boolean {
-  return Array.isArray(value) || isPlainObject(value) || (isRecord(value) && objectIdHex(value) === undefined)
+  return (
+    Array.isArray(value) ||
+    isPlainObject(value) ||
+    (isRecord(value) && objectIdHex(value) === undefined && Object.keys(value).length > 0)
+  )
 }
 
 /** One of the caller's objects, the copy that the results go to first, and where that copy stands. */
@@ -18,6 +25,7 @@ interface Visited {
   key: Key
   names: string[]
   newNames: string[]
+  before: unknown[]
 }
 
 /** One document, in one direction. The caller's objects change only once every leaf has succeeded. */
@@ -44,10 +52,8 @@ export class Pass implements Walk, Receiver {
     if (this.withKeys) this.#transformNames()
     for (const visited of this.#visited) this.#assertChangeable(visited)
     for (const { original, holder, key } of this.#visited) holder[key] = original
-    for (const { original, copy, names, newNames } of this.#visited) {
-      if (this.withKeys) for (const name of names) delete original[name]
-      names.forEach((name, i) => setOwn(original, newNames[i], copy[name]))
-    }
+    if (this.withKeys) this.#replaceNames()
+    else applyEdits(this.#edits())
     return this.#box[0]
   }
 
@@ -58,7 +64,15 @@ export class Pass implements Walk, Receiver {
   copied(original: object, copy: Holder, holder: Holder, key: Key): void {
     if (Array.isArray(original)) return
     const names = Object.keys(copy)
-    this.#visited.push({ original: original as Holder, copy, holder, key, names, newNames: names })
+    this.#visited.push({
+      original: original as Holder,
+      copy,
+      holder,
+      key,
+      names,
+      newNames: names,
+      before: Object.values(copy),
+    })
   }
 
   leaf(value: unknown, holder: Holder, key: Key): void {
@@ -78,6 +92,22 @@ export class Pass implements Walk, Receiver {
 
   failed(error: unknown, holder: Holder, key: Key): never {
     throw inField(error, pathIn(this.#box, holder, key))
+  }
+
+  #edits(): Edit[] {
+    const edits: Edit[] = []
+    for (const { original, copy, names, before } of this.#visited)
+      names.forEach((key, i) =>
+        edits.push({ holder: original, key, before: before[i], after: copy[key], path: key }),
+      )
+    return edits
+  }
+
+  #replaceNames(): void {
+    for (const { original, copy, names, newNames } of this.#visited) {
+      for (const name of names) delete original[name]
+      names.forEach((name, i) => setOwn(original, newNames[i], copy[name]))
+    }
   }
 
   #at<In>(holder: Holder, key: Key, convert: (input: In) => string, input: In): string {
@@ -103,8 +133,11 @@ export class Pass implements Walk, Receiver {
       }
     }
     batch.finish()
+    let characters = 0
     for (const visited of this.#visited) {
       visited.newNames = visited.names.map((name) => results.get(name) as string)
+      for (const name of visited.newNames) characters += name.length
+      if (this.direction === 'seal' && characters > MAX_PLAINTEXT) throw tooLargeToRead()
       if (new Set(visited.newNames).size === visited.names.length) continue
       this.failed(badPayload('Two keys would become the same key'), visited.holder, visited.key)
     }

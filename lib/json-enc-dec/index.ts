@@ -7,6 +7,7 @@
 import { readFileSync, statSync } from 'node:fs'
 import { type KeyInput, toData, toKey, toOptions, toText } from '../shared/arguments.js'
 import { AtomicFile } from '../shared/atomic-file.js'
+import { badArgument } from '../shared/errors.js'
 import { parseJson, stringifyJson } from '../shared/json.js'
 import { Sealer, cacheKeys } from '../shared/keyed.js'
 import { MAX_PLAINTEXT, tooLarge } from '../shared/limits.js'
@@ -43,6 +44,11 @@ function save(path: string, bytes: Buffer): void {
 }
 
 function load(path: string): Buffer {
+  // Such text is the result of `encrypt`, which the file system's error would quote.
+  if (/\p{Cc}/u.test(path))
+    throw badArgument(
+      "A string is taken as a path. For the text from encrypt, pass Buffer.from(text, 'latin1')",
+    )
   // A file that the original saved can be twice the size of its plaintext.
   if (statSync(path).size > 2 * MAX_PLAINTEXT) throw tooLarge()
   return readFileSync(path)

@@ -22,9 +22,12 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]'
 }
 
-/** Whether an array has properties besides its elements. `Object.keys` would make a string for each. */
+/** Whether an array has properties besides its elements. */
 export function hasNamedProperties(list: readonly unknown[]): boolean {
-  return Object.values(list).length > list.length
+  // `Object.keys` makes a string for each element, so an array with no holes is only counted.
+  if (Object.values(list).length === list.length && !list.includes(undefined)) return false
+  const last = Object.keys(list).at(-1)
+  return last !== undefined && !(/^(0|[1-9]\d*)$/.test(last) && Number(last) < list.length)
 }
 
 /** Names a value's type for a message, without showing the value. */

@@ -13,6 +13,9 @@ import { basename, dirname, join } from 'node:path'
 import { badArgument } from './errors.js'
 import { native } from './native.js'
 
+/** Leaves room for the suffix within a file system's 255 bytes. */
+const NAME_CHARACTERS = 64
+
 /** A file that appears under its name only when it is complete. */
 export class AtomicFile {
   readonly #target: string
@@ -26,7 +29,7 @@ export class AtomicFile {
     this.#target = existing ? realpathSync(path) : path
     this.#temporary = join(
       dirname(this.#target),
-      `.${basename(this.#target)}.${native.randomWord(8)}.partial`,
+      `.${basename(this.#target).slice(0, NAME_CHARACTERS)}.${native.randomWord(8)}.partial`,
     )
     this.#descriptor = openSync(this.#temporary, 'wx', existing ? 0o600 : mode)
     if (existing) fchmodSync(this.#descriptor, existing.mode & 0o777)

@@ -10,6 +10,12 @@ function asJsonSeesIt(value: object): unknown {
   return types.isDate(value) ? undefined : toJSON.call(value, '')
 }
 
+/** A Buffer is a list of numbers, and any other typed array an object with a key for each. */
+asJsonSeesIt.sizeOfBytes = (bytes: ArrayBufferView): number => {
+  const { length = 0 } = bytes as { length?: number }
+  return length * (Buffer.isBuffer(bytes) ? '0,'.length : `"${length >>> 4}":0,`.length)
+}
+
 export type OnBigint = (value: bigint) => string
 
 function refuseBigint(): never {

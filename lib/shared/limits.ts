@@ -17,7 +17,11 @@ const MAX_UNSTORED = 2 ** 22
 const VALUE_BYTES = 2
 
 /** What a format writes in an object's place: the object, a stand-in, or `undefined` if it stays shut. */
-export type View = (value: object) => unknown
+export interface View {
+  (value: object): unknown
+  /** The least that a typed array is written as, if that is not its bytes. */
+  readonly sizeOfBytes?: (bytes: ArrayBufferView) => number
+}
 
 /**
  * Given by a format that has references. It writes one in place of any cycle, and of a repeat of each
@@ -43,9 +47,9 @@ export function tooDeep(): CodedError {
   return failure('POLYCIPHER_LIMIT', 'The value is nested deeper than the limit of 512 levels')
 }
 
-function leafBytes(value: unknown): number {
+function leafBytes(value: unknown, view: View): number {
   if (typeof value === 'string') return VALUE_BYTES + value.length
-  return VALUE_BYTES + (ArrayBuffer.isView(value) ? value.byteLength : 0)
+  return VALUE_BYTES + (ArrayBuffer.isView(value) ? (view.sizeOfBytes?.(value) ?? value.byteLength) : 0)
 }
 
 /** Up to this many values, a plain count settles the matter, and costs less than an audit. */
@@ -56,7 +60,7 @@ function spend(value: unknown, view: View, depth: number, budget: number): numbe
   const price = MAX_PLAINTEXT / FEW_VALUES
   const seen = typeof value === 'object' && value !== null && !ArrayBuffer.isView(value) ? view(value) : value
   if (typeof seen !== 'object' || seen === null || ArrayBuffer.isView(seen))
-    return budget - price - leafBytes(seen)
+    return budget - price - leafBytes(seen, view)
   if (depth >= MAX_DEPTH) return -1
   let left = budget - price
   if (Array.isArray(seen)) {
@@ -108,7 +112,7 @@ class Audit {
   }
 
   #leaf(value: unknown): Extent {
-    const bytes = leafBytes(value)
+    const bytes = leafBytes(value, this.view)
     if (bytes > this.maxBytes) throw tooLarge()
     return { bytes, values: 1, height: 0 }
   }

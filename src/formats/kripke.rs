@@ -71,6 +71,22 @@ impl Tokens<'_> {
     fn cipher(&self, hash: Hash, salt: &[u8]) -> Result<Cipher> {
         Cipher::new(self.algorithm, &self.kripke.derive(hash, salt))
     }
+
+    fn guesses_hash(&self) -> bool {
+        self.kripke.try_sha1 && self.kripke.mac.is_some()
+    }
+
+    /// `open` prefers SHA-1 if only that gives text, which for a few bytes of binary data happens by chance.
+    fn would_be_misread(&self, plain: &[u8], iv: &Iv, salt: &[u8]) -> Result<bool> {
+        /// The chance that this many random bytes are UTF-8 is under 2^-128.
+        const SAFE_LEN: usize = 256;
+        if !self.guesses_hash() || plain.len() >= SAFE_LEN || as_utf8(plain).is_some() {
+            return Ok(false);
+        }
+        let mut trial = Zeroizing::new(plain.to_vec());
+        self.cipher(self.kripke.kdf, salt)?.encrypt(iv, &mut trial);
+        Ok(self.cipher(Hash::Sha1, salt)?.decrypt(iv, &mut trial).is_ok() && as_utf8(&trial).is_some())
+    }
 }
 
 fn malformed() -> Error {
@@ -79,7 +95,12 @@ fn malformed() -> Error {
 
 impl Format for Tokens<'_> {
     fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
-        let (iv, salt): (Iv, [u8; 16]) = (random::array(), random::array());
+        let (iv, salt) = loop {
+            let (iv, salt): (Iv, [u8; 16]) = (random::array(), random::array());
+            if !self.would_be_misread(data, &iv, &salt)? {
+                break (iv, salt);
+            }
+        };
         self.cipher(self.kripke.kdf, &salt)?.encrypt(&iv, data);
         Base64.encode(data, token);
         for part in [iv, salt] {
@@ -105,8 +126,7 @@ impl Format for Tokens<'_> {
         };
 
         let outcome = decrypt(self.kripke.kdf, plain);
-        if self.kripke.try_sha1 && self.kripke.mac.is_some() && (outcome.is_err() || as_utf8(plain).is_none())
-        {
+        if self.guesses_hash() && (outcome.is_err() || as_utf8(plain).is_none()) {
             let mut older = Vec::new();
             if decrypt(Hash::Sha1, &mut older).is_ok() && as_utf8(&older).is_some() {
                 *plain = older;
