@@ -9,6 +9,9 @@ const PROGRESS_MILLISECONDS = 200
 /** The first two characters in UTF-16, which tell the encodings apart. */
 const TELLING_BYTES = 4
 
+/** Keeps even narrow rows' replies small, which V8 then collects young and in little memory. */
+const SLICE_BYTES = 2 ** 13
+
 async function* withTellingStart(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let start: Buffer | undefined = Buffer.alloc(0)
   for await (const chunk of source) {
@@ -55,7 +58,12 @@ async function pump(
   const showProgress = (): boolean => process.stderr.write(`${rewriter.rows} rows\r`)
   const progress = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_MILLISECONDS) : undefined
   try {
-    for await (const chunk of asUtf8(source)) await write(rewriter.push(chunk, false))
+    for await (const chunk of asUtf8(source)) {
+      let output = ''
+      for (let at = 0; at < chunk.length; at += SLICE_BYTES)
+        output += rewriter.push(chunk.subarray(at, at + SLICE_BYTES), false)
+      await write(output)
+    }
     await write(rewriter.push(new Uint8Array(), true))
   } finally {
     clearInterval(progress)
