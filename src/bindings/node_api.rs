@@ -1,7 +1,7 @@
 //! The one home of `unsafe`: Node-API calls that napi-rs wraps at a higher price.
 //!
 //! Its arguments allocate and ask V8 for the length in a second pass, and its `External` takes a lock
-//! per call and is freed only when the event loop turns. `npm run bench -- crossing` measures the gain.
+//! per call and is freed only when the event loop turns. `docs/performance.md` has the measured gain.
 #![allow(unsafe_code)]
 
 use std::ffi::c_void;
