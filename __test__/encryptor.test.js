@@ -21,7 +21,8 @@ const refused = (code, message) =>
   refusal(code, message, { name: 'EncryptorError', constructor: EncryptorError })
 const wrongMac = refused('AUTH_FAILED', 'The MAC is invalid.')
 const invalidPayload = refused('BAD_PAYLOAD', 'The payload is invalid.')
-const badKeyLength = refused('BAD_KEY', /^Invalid key length( \(previous key 1\))?$/)
+const badKeyLength = refused('BAD_KEY', 'Invalid key length')
+const badPreviousKey = refused('BAD_KEY', 'Invalid key length (previous key 1)')
 const plaintextOf = (payload) => baseline.decrypt(payload).toString()
 
 describe('against node-laravel-encryptor', () => {
@@ -168,11 +169,15 @@ describe('keys', () => {
   }
 
   test('a key of the wrong length fails on use, not before', async () => {
-    for (const options of [{ key: SECRET }, { key, key_length: 128 }, { key, previous_keys: [SECRET] }]) {
+    for (const [options, expected] of [
+      [{ key: SECRET }, badKeyLength],
+      [{ key, key_length: 128 }, badKeyLength],
+      [{ key, previous_keys: [SECRET] }, badPreviousKey],
+    ]) {
       const unusable = new Encryptor(options)
-      assert.throws(() => unusable.encryptSync('a'), badKeyLength)
-      assert.throws(() => unusable.decrypt(baseline.encrypt('a')), badKeyLength)
-      await assert.rejects(unusable.encrypt('a'), badKeyLength)
+      assert.throws(() => unusable.encryptSync('a'), expected)
+      assert.throws(() => unusable.decrypt(baseline.encrypt('a')), expected)
+      await assert.rejects(unusable.encrypt('a'), expected)
     }
   })
 
@@ -246,7 +251,7 @@ describe('fromEnv', () => {
   test('throws at once on a bad key', () => {
     assert.throws(() => Encryptor.fromEnv({}), refused('BAD_KEY', 'no app key given'))
     assert.throws(() => Encryptor.fromEnv({ APP_KEY: SECRET }), badKeyLength)
-    assert.throws(() => Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: SECRET }), badKeyLength)
+    assert.throws(() => Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: SECRET }), badPreviousKey)
   })
 })
 

@@ -505,7 +505,6 @@ describe('arguments', () => {
       (a) => sessions.read(a),
       (a, b) => sessions.verifyCsrf(a, b),
       (a, b) => fromQuery(() => ({ payload: a, last_activity: b })).read(COOKIE),
-      (a) => fromQuery(() => Promise.reject(a)).read(COOKIE),
     ]
     const anything = fc.oneof(
       fc.anything({
@@ -527,9 +526,13 @@ describe('arguments', () => {
             await call(a, b)
           } catch (error) {
             assert.ok(error instanceof Error)
-            assert.match(`${error.code} ${error.message}`, /^POLYCIPHER_|session store failed/, error)
+            assert.match(String(error.code), /^POLYCIPHER_/, error)
           }
         }
+        await assert.rejects(fromQuery(() => Promise.reject(a)).read(COOKIE), {
+          name: 'Error',
+          message: /^The database session store failed: /,
+        })
       }),
     )
   })
