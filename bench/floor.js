@@ -4,7 +4,7 @@ const { execFileSync } = require('node:child_process')
 const { serialize } = require('polycipher/php')
 const { buildExample, examplePath } = require('./cargo.js')
 const { goalRaces } = require('./goals.js')
-const { compare, median } = require('./measure.js')
+const { compare, medians } = require('./measure.js')
 const { duration, table, times } = require('./report.js')
 const { SMALL_OBJECT, record } = require('./samples.js')
 
@@ -40,9 +40,9 @@ async function floor() {
       const [[encrypt, decrypt]] = JSON.parse(execFileSync(examplePath('bare'), [construction]))
       const bare =
         count * ((name.endsWith('decrypt') ? 0 : encrypt) + (name.endsWith('encrypt') ? 0 : decrypt))
-      turns.push([bare, ours, ours / bare])
+      turns.push({ bare, ours, ratio: ours / bare })
     }
-    const [bare, ours, ratio] = [0, 1, 2].map((figure) => median(turns.map((turn) => turn[figure])))
+    const { bare, ours, ratio } = medians(turns)
     print(name, duration(bare), duration(ours), times(ratio))
   }
 }

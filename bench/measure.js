@@ -9,6 +9,13 @@ function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1]
 }
 
+/** The median of each figure over `results`, which are objects of one shape. */
+function medians(results) {
+  return Object.fromEntries(
+    Object.keys(results[0]).map((key) => [key, median(results.map((result) => result[key]))]),
+  )
+}
+
 /** Nanoseconds for `calls` calls, and the last result. Compiled afresh, so that no contestant shares a call site. */
 function timer(work, isAsync) {
   const loop = `return async (calls) => {
@@ -60,4 +67,4 @@ async function compare(
   }
 }
 
-module.exports = { compare, median }
+module.exports = { compare, median, medians }

@@ -7,7 +7,7 @@ const os = require('node:os')
 const path = require('node:path')
 const { pathToFileURL } = require('node:url')
 const { FieldCipher, LaCrypta } = require('polycipher')
-const { median } = require('./measure.js')
+const { medians } = require('./measure.js')
 const { duration, mebibytes, table, times } = require('./report.js')
 const { record } = require('./samples.js')
 
@@ -73,8 +73,7 @@ function migration() {
     const [small, large] = [1e5, 1e6].map((count) => {
       const [input, out] = ['in.jsonl', 'out.jsonl'].map((name) => path.join(folder, name))
       writeRows(input, count)
-      const runs = Array.from({ length: 3 }, () => migrate(input, out, count))
-      const [time, peak] = ['time', 'peak'].map((figure) => median(runs.map((run) => run[figure])))
+      const { time, peak } = medians(Array.from({ length: 3 }, () => migrate(input, out, count)))
       print(count.toLocaleString('en'), duration(time), mebibytes(peak))
       return { time, peak }
     })

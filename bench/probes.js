@@ -3,7 +3,7 @@
 
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
-const { median } = require('./measure.js')
+const { medians } = require('./measure.js')
 const { peakBytes } = require('./peak.js')
 const { record, records, text } = require('./samples.js')
 
@@ -78,10 +78,7 @@ function probe(name, ...args) {
 
 /** The median of each figure over `runs` processes. */
 function medianProbe(runs, name, ...args) {
-  const results = Array.from({ length: runs }, () => probe(name, ...args))
-  return Object.fromEntries(
-    Object.keys(results[0]).map((key) => [key, median(results.map((result) => result[key]))]),
-  )
+  return medians(Array.from({ length: runs }, () => probe(name, ...args)))
 }
 
 if (require.main === module) {

@@ -1,6 +1,6 @@
 // oxlint-disable no-explicit-any -- leaves change their types, and only the caller knows to what
 import { types } from 'node:util'
-import { describe, isPlainObject, isRecord, isoText, withHexKey } from './shared/arguments.js'
+import { describe, isContainer, isFilledRecord, isoText, withHexKey } from './shared/arguments.js'
 import { Batch, type Direction, type Receiver } from './shared/batch.js'
 import { type CodedError, badArgument, badKey, failure, inField } from './shared/errors.js'
 import { Sealer } from './shared/keyed.js'
@@ -55,7 +55,7 @@ function requireLength(bytes: Buffer, length: number, subject: string): void {
 
 /** An instance with no properties of its own would come out as `{}`. */
 function opens(value: object): boolean {
-  return Array.isArray(value) || isPlainObject(value) || (isRecord(value) && Object.keys(value).length > 0)
+  return isContainer(value) || isFilledRecord(value)
 }
 
 function leafText(value: unknown): string {

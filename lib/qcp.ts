@@ -1,6 +1,6 @@
 // oxlint-disable no-explicit-any -- parts of the data become ids, and only the caller knows which
 import { types } from 'node:util'
-import { isObject, isPlainObject, objectIdHex, setOwn, toOptions, toText } from './shared/arguments.js'
+import { isContainer, isObject, objectIdHex, setOwn, toOptions, toText } from './shared/arguments.js'
 import { badArgument, badPayload } from './shared/errors.js'
 import { parseJson, stringifyJson } from './shared/json.js'
 import { native } from './shared/native.js'
@@ -20,7 +20,7 @@ export interface Packet {
 
 /** Whatever has properties could hold a private object. An instance with none, such as a Date, stays as it is. */
 function opens(value: object): boolean {
-  if (Array.isArray(value) || isPlainObject(value)) return true
+  if (isContainer(value)) return true
   return (
     !ArrayBuffer.isView(value) &&
     !types.isBoxedPrimitive(value) &&

@@ -1,11 +1,10 @@
-import { describe, isObject, isRecord } from '../shared/arguments.js'
+import { describe, isContainer, isObject, isRecord } from '../shared/arguments.js'
 import { badArgument, located } from '../shared/errors.js'
 import type { Reply } from '../shared/frames.js'
 import { MAX_TOKENS } from '../shared/limits.js'
 import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
 import { type Crossing, KEPT, PENDING, nextResult } from './crossing.js'
 import { type Step, toBinding } from './plan.js'
-import { isContainer } from './values.js'
 
 /** `undefined` away from every chosen path. */
 type Position = Step | undefined

@@ -1,8 +1,7 @@
 import { types } from 'node:util'
-import { asBuffer, describe, isObject } from '../shared/arguments.js'
+import { asBuffer, describe, isContainer, isObject } from '../shared/arguments.js'
 import { badArgument, badPayload, failure, isOurs } from '../shared/errors.js'
 import { native } from '../shared/native.js'
-import { isContainer } from './values.js'
 
 /** Gives the plain value for one that is not a token. */
 export type ReadPrevious = (value: unknown, path: string) => unknown

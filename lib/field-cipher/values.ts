@@ -1,7 +1,14 @@
 // A value as the format's type letter and content, and back.
 
 import { types } from 'node:util'
-import { describe, hasNamedProperties, isPlainObject, isoText, viewBytes } from '../shared/arguments.js'
+import {
+  describe,
+  hasNamedProperties,
+  isContainer,
+  isPlainObject,
+  isoText,
+  viewBytes,
+} from '../shared/arguments.js'
 import { badArgument, badPayload } from '../shared/errors.js'
 import { type Reply, type Request, Tag } from '../shared/frames.js'
 import { parseJson, stringifyChecked } from '../shared/json.js'
@@ -15,10 +22,6 @@ const enum Kind {
   Date = 0x64, // d
   Bytes = 0x62, // b
   Json = 0x6a, // j
-}
-
-export function isContainer(value: object): boolean {
-  return Array.isArray(value) || isPlainObject(value)
 }
 
 /** Finds what JSON would change without a word. */

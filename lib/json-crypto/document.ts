@@ -1,4 +1,4 @@
-import { isPlainObject, isRecord, objectIdHex, setOwn } from '../shared/arguments.js'
+import { isContainer, isFilledRecord, objectIdHex, setOwn } from '../shared/arguments.js'
 import { Batch, type Direction, type Receiver } from '../shared/batch.js'
 import { badArgument, badPayload, inField } from '../shared/errors.js'
 import { type Edit, applyEdits } from '../shared/in-place.js'
@@ -10,11 +10,7 @@ import { markLeaf, unmarkLeaf } from './leaves.js'
 
 /** An instance with no properties of its own would stay readable. */
 function opens(value: object): boolean {
-  return (
-    Array.isArray(value) ||
-    isPlainObject(value) ||
-    (isRecord(value) && objectIdHex(value) === undefined && Object.keys(value).length > 0)
-  )
+  return isContainer(value) || (isFilledRecord(value) && objectIdHex(value) === undefined)
 }
 
 /** One of the caller's objects, the copy that the results go to first, and where that copy stands. */

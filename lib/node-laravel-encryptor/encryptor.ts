@@ -26,9 +26,8 @@ export class Encryptor {
   /** The options in effect, without the keys. */
   readonly options: Settings
 
-  /** Absent if a key has the wrong length, which the original reports on use. */
-  #keys: Sealer | undefined
-  #keyFault = ''
+  /** The message in their place if one has the wrong length, which the original reports on use. */
+  readonly #keys: Sealer | string
   #serializer!: Serializer
   #lastPayload: string | undefined
 
@@ -43,7 +42,7 @@ export class Encryptor {
       this.#keys = new Sealer((owner) => native.laravel(owner, keys, keyBytes, gcm))
     } catch (error) {
       if (!isOurs(error) || error.code !== 'POLYCIPHER_BAD_KEY') throw asEncryptorError(error)
-      this.#keyFault = error.message
+      this.#keys = error.message
     }
   }
 
@@ -192,7 +191,7 @@ export class Encryptor {
   }
 
   #sealer(): Sealer {
-    if (!this.#keys) throw new EncryptorError(this.#keyFault, 'POLYCIPHER_BAD_KEY')
+    if (typeof this.#keys === 'string') throw new EncryptorError(this.#keys, 'POLYCIPHER_BAD_KEY')
     return this.#keys
   }
 

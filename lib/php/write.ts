@@ -135,9 +135,7 @@ class Writer {
     this.#data(PhpTag.String, content)
   }
 
-  #properties(className: unknown, properties: unknown, names?: Map<string, StoredName>): void {
-    if (!isRecord(properties) && !Array.isArray(properties))
-      throw badArgument(`properties must be an object, not ${describe(properties)}`)
+  #properties(className: unknown, properties: object, names?: Map<string, StoredName>): void {
     const countAt = this.request.number(PhpTag.Object, 0)
     this.#data(PhpTag.String, toClassName(className))
     this.#entries(properties, countAt, PhpTag.Property, names)
@@ -149,7 +147,10 @@ class Writer {
     if (value instanceof PhpObject) {
       if (value.data !== undefined)
         return this.#named(PhpTag.Custom, value.className, toData(value.data, 'data'))
-      return this.#properties(value.className, value.properties, storedNames.get(value))
+      const properties: unknown = value.properties
+      if (!isRecord(properties) && !Array.isArray(properties))
+        throw badArgument(`properties must be an object, not ${describe(properties)}`)
+      return this.#properties(value.className, properties, storedNames.get(value))
     }
     const className = describe(value)
     const { serialize } = value as { serialize?: unknown }
@@ -159,7 +160,7 @@ class Writer {
     // A Set, a RegExp and their like keep their content where no property shows it.
     if (!isRecord(value) && Object.keys(value).length === 0)
       throw badArgument(`PHP cannot hold a value of type ${className}`)
-    this.#properties(className, { ...value })
+    this.#properties(className, value)
   }
 }
 

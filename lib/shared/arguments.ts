@@ -22,6 +22,15 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]'
 }
 
+export function isContainer(value: object): boolean {
+  return Array.isArray(value) || isPlainObject(value)
+}
+
+/** A user's class instance that a copy of its own properties would not leave empty. */
+export function isFilledRecord(value: object): boolean {
+  return isRecord(value) && Object.keys(value).length > 0
+}
+
 /** Whether an array has properties besides its elements. */
 export function hasNamedProperties(list: readonly unknown[]): boolean {
   // `Object.keys` makes a string for each element, so an array with no holes is only counted.

@@ -77,14 +77,14 @@ impl Tokens<'_> {
     }
 
     /// `open` prefers SHA-1 if only that gives text, which for a few bytes of binary data happens by chance.
-    fn would_be_misread(&self, plain: &[u8], iv: &Iv, salt: &[u8]) -> Result<bool> {
+    fn would_be_misread(&self, cipher: &Cipher, plain: &[u8], iv: &Iv, salt: &[u8]) -> Result<bool> {
         /// The chance that this many random bytes are UTF-8 is under 2^-128.
         const SAFE_LEN: usize = 256;
         if !self.guesses_hash() || plain.len() >= SAFE_LEN || as_utf8(plain).is_some() {
             return Ok(false);
         }
         let mut trial = Zeroizing::new(plain.to_vec());
-        self.cipher(self.kripke.kdf, salt)?.encrypt(iv, &mut trial);
+        cipher.encrypt(iv, &mut trial);
         Ok(self.cipher(Hash::Sha1, salt)?.decrypt(iv, &mut trial).is_ok() && as_utf8(&trial).is_some())
     }
 }
@@ -95,13 +95,14 @@ fn malformed() -> Error {
 
 impl Format for Tokens<'_> {
     fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
-        let (iv, salt) = loop {
+        let (cipher, iv, salt) = loop {
             let (iv, salt): (Iv, [u8; 16]) = (random::array(), random::array());
-            if !self.would_be_misread(data, &iv, &salt)? {
-                break (iv, salt);
+            let cipher = self.cipher(self.kripke.kdf, &salt)?;
+            if !self.would_be_misread(&cipher, data, &iv, &salt)? {
+                break (cipher, iv, salt);
             }
         };
-        self.cipher(self.kripke.kdf, &salt)?.encrypt(&iv, data);
+        cipher.encrypt(&iv, data);
         Base64.encode(data, token);
         for part in [iv, salt] {
             token.push(b'$');

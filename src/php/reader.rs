@@ -190,12 +190,12 @@ impl<'a, V: Visitor> Reader<'a, V> {
             }
             _ => return Err(self.scanner.expected("an integer or string key")),
         };
-        let integer = match key {
-            Key::Int(integer) => Some(integer),
-            Key::Bytes(bytes) => integer_key(bytes).filter(|_| in_array),
+        let (reported, written) = match key {
+            Key::Int(integer) => (key, Some(integer)),
+            Key::Bytes(bytes) => (integer_key(bytes).filter(|_| in_array).map_or(key, Key::Int), None),
         };
-        self.visitor.key(integer.map_or(key, Key::Int));
-        Ok(integer.filter(|_| matches!(key, Key::Int(_))))
+        self.visitor.key(reported);
+        Ok(written)
     }
 
     fn array(&mut self, depth: usize) -> Result<()> {
