@@ -15,6 +15,7 @@ const NAMED_EXPORTS = {
     'decodeSession',
     'fileStore',
     'laravelCookies',
+    'loadEnv',
     'readCookies',
     'redisStore',
   ],

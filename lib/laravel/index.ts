@@ -1,6 +1,7 @@
 export { type LaravelCookiesOptions, readCookies } from './cookies.js'
 export { laravelCookies } from './cookie-middleware.js'
 export { type DecodeSessionOptions, type SessionData, type SessionDriver, decodeSession } from './decode.js'
+export { type EnvValue, loadEnv } from './env/index.js'
 export type { LaravelRequest, LaravelResponse, Middleware, RequestHeaders } from './http.js'
 export type { LaravelSession } from './session.js'
 export { LaravelSessions, type LaravelSessionsOptions } from './sessions.js'

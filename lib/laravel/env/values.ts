@@ -1,0 +1,52 @@
+// From a .env file's entries to values: references, and the words that Laravel's `env()` knows.
+
+import { failure } from '../../shared/errors.js'
+import type { Entry } from './parse.js'
+
+/** What Laravel's `env()` gives for a variable that is set. */
+export type EnvValue = string | boolean | null
+
+/** A line that repeats a reference doubles a value, so a few dozen would fill the memory. */
+const MAX_CHARACTERS = 2 ** 24
+const REFERENCE = /^\$\{([\w.]+)\}/
+const WORDS = new Map<string, EnvValue>([
+  ['true', true],
+  ['false', false],
+  ['empty', ''],
+  ['null', null],
+])
+
+/** @internal */
+export function processVariable(name: string): string | undefined {
+  return Object.hasOwn(process.env, name) ? process.env[name] : undefined
+}
+
+/** @internal The value of each name in the file. A reference sees the lines above it and the process. */
+export function resolveEntries(entries: Entry[], winner: 'process' | 'file'): Map<string, string> {
+  const values = new Map<string, string>()
+  const lookUp = (reference: string, name: string): string =>
+    values.get(name) ?? processVariable(name) ?? reference
+  let room = MAX_CHARACTERS
+  for (const { line, name, value } of entries) {
+    const outside = winner === 'process' ? processVariable(name) : undefined
+    if (outside !== undefined) values.set(name, outside)
+    else if (value === undefined) values.delete(name)
+    else {
+      // From the right, so that an inner reference can spell the name of an outer one.
+      const expanded = value.reduceRight((rest, piece, index) => {
+        const text = index === 0 ? piece + rest : (piece + rest).replace(REFERENCE, lookUp)
+        if (text.length <= room) return text
+        throw failure('POLYCIPHER_LIMIT', `The .env file's values pass 16 MiB on line ${line}`)
+      }, '')
+      room -= expanded.length
+      values.set(name, expanded)
+    }
+  }
+  return values
+}
+
+/** @internal */
+export function toEnvValue(text: string): EnvValue {
+  const word = WORDS.get(text.replace(/^\((\w+)\)$/, '$1').toLowerCase())
+  return word === undefined ? text.replace(/^(["'])([^\n]*)\1$/, '$2') : word
+}
