@@ -248,6 +248,88 @@ describe('fromEnv', () => {
     assert.equal(rotated.decrypt(laravel(olderKeys[0]).encrypt('a')), 'a')
   })
 
+  test('refuses a reference that nothing expanded, though it has the length of a key', () => {
+    for (const reference of [
+      '${VAULT_APP_KEY}',
+      '${vault.app_key}',
+      '${KEY:-fallback}',
+      '${HALF1}${HALF2}',
+      'key-${STAGE}-one',
+      '"${VAULT_APP_KEY}"',
+      ' ${VAULT_APP_KEY}\n',
+      'base64:${THE_APPLICATION_KEY_IN_VAULT}',
+      '$LARAVEL_APP_KEY',
+      '$laravel_app_key',
+      '$env:LARAVEL_KEY',
+      '$(cat /run/key1)',
+      '%SECRET_APP_KEY%',
+      '%env(VAULT_KEY)%',
+      '{{ the_appkey }}',
+      '${{ secrets.PRODUCTION_APPKEY }}',
+      '<%= @app_key1 %>',
+      '#{VAULT_APP_KEY}',
+      'op://app/php/key',
+    ]) {
+      const unexpanded = (name) => refused('BAD_KEY', new RegExp(`^${name} holds an unexpanded reference`))
+      assert.throws(() => Encryptor.fromEnv({ APP_KEY: reference }), unexpanded('APP_KEY'), reference)
+      for (const APP_PREVIOUS_KEYS of [reference, `${first},${reference}`, `"${reference},${first}"`]) {
+        assert.throws(
+          () => Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS }),
+          unexpanded('APP_PREVIOUS_KEYS'),
+        )
+      }
+    }
+  })
+
+  test('what was written under such a reference opens with it as an option', () => {
+    const reference = '${VAULT_APP_KEY}'
+    const payload = laravel(Buffer.from(reference)).encrypt('a')
+    assert.equal(new Encryptor({ key: reference }).decrypt(payload), 'a')
+    const env = { APP_KEY, APP_PREVIOUS_KEYS: reference }
+    assert.equal(Encryptor.fromEnv(env, { previous_keys: [reference] }).decrypt(payload), 'a')
+  })
+
+  test('takes a raw key that only has the signs of a reference', () => {
+    for (const raw of [
+      '$x7Kp2mQ9vLw4Rt8',
+      'p$SWORD_1234567!',
+      '%x7Kp2mQ9vLw4Rt%',
+      'a{{b}}c$d{e}f%g%',
+      'x7${Kp2!mQ9}Lw4R',
+    ]) {
+      assert.equal(Encryptor.fromEnv({ APP_KEY: raw }).decrypt(laravel(Buffer.from(raw)).encrypt('a')), 'a')
+    }
+  })
+
+  test('refuses a raw key whose bytes were lost on the way in', () => {
+    const lost = Buffer.from('caf\xe9-012345678', 'latin1').toString()
+    assert.equal(Buffer.byteLength(lost), 16)
+    assert.throws(() => Encryptor.fromEnv({ APP_KEY: lost }), refused('BAD_KEY', /not UTF-8/))
+  })
+
+  test("Laravel's words for nothing are no key", () => {
+    for (const word of [
+      'null',
+      'NULL',
+      '(null)',
+      '"null"',
+      'null\r',
+      'false',
+      'empty',
+      '(empty)',
+      '""',
+      null,
+      false,
+    ]) {
+      assert.equal(plaintextOf(Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: word }).encryptSync('a')), 'a')
+      assert.throws(() => Encryptor.fromEnv({ APP_KEY: word }), refused('BAD_KEY', 'no app key given'))
+    }
+    assert.equal(plaintextOf(Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: '0' }).encryptSync('a')), 'a')
+    for (const word of ['true', true]) {
+      assert.throws(() => Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: word }), badPreviousKey)
+    }
+  })
+
   test('throws at once on a bad key', () => {
     assert.throws(() => Encryptor.fromEnv({}), refused('BAD_KEY', 'no app key given'))
     assert.throws(() => Encryptor.fromEnv({ APP_KEY: SECRET }), badKeyLength)

@@ -4,6 +4,7 @@ import { toData, toOptions, toText } from '../shared/arguments.js'
 import { isOurs } from '../shared/errors.js'
 import { Sealer } from '../shared/keyed.js'
 import { type Plain, native } from '../shared/native.js'
+import { readAppKey, readPreviousKeys } from './env-keys.js'
 import { EncryptorError, asEncryptorError, withEncryptorErrors } from './error.js'
 import {
   type CookieOptions,
@@ -46,18 +47,18 @@ export class Encryptor {
     }
   }
 
-  /** Reads `APP_KEY` and the comma-separated `APP_PREVIOUS_KEYS`, and throws at once on a bad key. */
+  /**
+   * Reads `APP_KEY` and the comma-separated `APP_PREVIOUS_KEYS` from `process.env` or what `loadEnv` gave.
+   * Throws at once on a bad key, or on a reference such as `${NAME}` that nothing expanded.
+   */
   static fromEnv(
-    env: Record<string, string | undefined> = process.env,
+    env: Record<string, string | boolean | null | undefined> = process.env,
     options?: Omit<EncryptorOptions, 'key'>,
   ): Encryptor {
     return withEncryptorErrors(() => {
-      const { APP_KEY: key = '', APP_PREVIOUS_KEYS: list } = toOptions(env, 'env')
-      const unquoted = toText(list ?? '', 'APP_PREVIOUS_KEYS')
-        .trim()
-        .replace(/^(["'])([^"']*)\1$/, '$2')
-      const listed = unquoted.split(',').filter((previous) => previous.trim() !== '')
-      const { previous_keys = listed, ...settings } = toOptions(options)
+      const variables = toOptions(env, 'env')
+      const key = readAppKey(variables)
+      const { previous_keys = readPreviousKeys(variables), ...settings } = toOptions(options)
       const encryptor = new this({ ...settings, key, previous_keys })
       encryptor.#sealer()
       return encryptor
