@@ -13,13 +13,13 @@ use crate::primitives::encoding::Encoding;
 use crate::primitives::siv::Siv;
 use crate::primitives::{hash, random};
 
-/// Bytes from the CSPRNG.
+/// Bytes from the OS, for keys.
 #[napi(catch_unwind)]
 pub fn random_bytes<'env>(env: &'env Env, len: u32) -> Result<Unknown<'env>> {
     session::with(|_, Scratch { output, .. }| {
         check_size(len as usize, MAX_PLAINTEXT)?;
         output.resize(len as usize, 0);
-        random::fill(output);
+        random::fill_key(output)?;
         results::buffer(env, output)
     })
 }
