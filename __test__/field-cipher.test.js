@@ -265,7 +265,7 @@ describe('paths', () => {
     ]) {
       assert.throws(
         () => cipherFor(['v']).encrypt({ v: { list: [0, item] } }),
-        refused('BAD_ARGUMENT', /"v\.list\[1\]"/),
+        refused('BAD_ARGUMENT', /"v\.\*\[1\]"/),
       )
     }
     for (const item of [new Date(NaN), new Float64Array(1), new Set()]) {
@@ -335,7 +335,7 @@ describe('mistakes that would lose data or its binding', () => {
     const cipher = cipherFor(['v'])
     assert.deepEqual(cipher.decrypt(cipher.encrypt({ v: Summarized.of(1, 2) })), { v: [1, 2] })
     const named = { v: { list: Object.assign([1], { total: 1 }) } }
-    assert.throws(() => cipher.encrypt(named), refused('BAD_ARGUMENT', /named properties at "v.list"/))
+    assert.throws(() => cipher.encrypt(named), refused('BAD_ARGUMENT', /named properties at "v\.\*"/))
   })
 
   test("under '*', an instance that has only getters", () => {

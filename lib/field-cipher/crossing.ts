@@ -1,9 +1,10 @@
+import { failure } from '../shared/errors.js'
 import { Reply, Request } from '../shared/frames.js'
 import type { Keyed } from '../shared/keyed.js'
 import { MAX_PLAINTEXT, tooLargeToRead } from '../shared/limits.js'
 import { native } from '../shared/native.js'
 import type { ReadPrevious } from './previous.js'
-import { readValue, writeValue } from './values.js'
+import { readValue, writePadded } from './values.js'
 
 export type Operation = 'encrypt' | 'decrypt' | 'reencrypt'
 
@@ -26,7 +27,13 @@ const TOKEN_OVERHEAD = 65
 /** The tokens of one document. The request that opens them must fit, with its work space. */
 const MAX_WRITTEN = 1.5 * MAX_PLAINTEXT
 
-function isToken(value: unknown): value is string {
+/**
+ * Each value authenticates its label and context anew, so a long one above many values costs their product.
+ * What they have beyond an ordinary length may add up to one value of the largest size.
+ */
+const ORDINARY_BINDING = 256
+
+export function isToken(value: unknown): value is string {
   return typeof value === 'string' && value.startsWith('pc1.')
 }
 
@@ -37,32 +44,45 @@ export class Crossing {
   #context = ''
   /** How much longer the request would be with each value's token in its place. */
   #growth = 0
+  #bindingExcess = 0
 
   constructor(
     readonly operation: Operation,
     private readonly previous: ReadPrevious,
+    readonly keepsNull = false,
   ) {}
 
   get bytes(): number {
     return this.#request.length
   }
 
-  /** Returns `PENDING`, or the result itself if decrypting needed only the previous format. */
+  /** Returns `PENDING`, or the result itself if the addon is not needed for it. */
   add(value: unknown, path: string, label: string, context: string): unknown {
+    if (value === null && this.keepsNull) return null
     const request = this.#request
     const opens = this.operation !== 'encrypt' && isToken(value)
     const plain = opens || this.operation === 'encrypt' ? value : this.previous(value, path)
-    if (!opens && this.operation === 'decrypt') return plain
+    if (!opens && (this.operation === 'decrypt' || (plain === null && this.keepsNull))) return plain
     if (label !== this.#label) request.text(FieldTag.Label, (this.#label = label))
     if (context !== this.#context) request.text(FieldTag.Context, (this.#context = context))
     if (opens) request.text(this.operation === 'decrypt' ? FieldTag.Open : FieldTag.Rotate, value)
     else {
       const start = request.length
-      writeValue(request, plain, path)
+      this.#countBinding(label.length + context.length)
+      writePadded(request, plain, path)
       this.#growth += TOKEN_OVERHEAD + (request.length - start) / 3
     }
     if (this.#growth > 0 && request.length + this.#growth > MAX_WRITTEN) throw tooLargeToRead()
     return PENDING
+  }
+
+  #countBinding(length: number): void {
+    if (length <= ORDINARY_BINDING || (this.#bindingExcess += length - ORDINARY_BINDING) <= MAX_PLAINTEXT)
+      return
+    throw failure(
+      'POLYCIPHER_LIMIT',
+      'A long path or context, repeated for each value, is over the limit of 128 MiB',
+    )
   }
 
   send(keys: Keyed): Reply {

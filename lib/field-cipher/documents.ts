@@ -1,10 +1,13 @@
 import { describe, isContainer, isObject, isRecord } from '../shared/arguments.js'
-import { badArgument, located } from '../shared/errors.js'
+import { badArgument, inField, located, shortened } from '../shared/errors.js'
 import type { Reply } from '../shared/frames.js'
 import { MAX_TOKENS } from '../shared/limits.js'
 import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
-import { type Crossing, KEPT, PENDING, nextResult } from './crossing.js'
+import { type Crossing, KEPT, PENDING, isToken, nextResult } from './crossing.js'
+import { type Model, type Plaintexts, assertShowsNothing, serializesItself } from './models.js'
+import { outline } from './outline.js'
 import { type Step, toBinding } from './plan.js'
+import { isSuspectKey, strayInDocument } from './stray-values.js'
 
 /** `undefined` away from every chosen path. */
 type Position = Step | undefined
@@ -21,12 +24,19 @@ interface Row {
   /** Its index in a batch. */
   index: number | undefined
   context: string
+  /** Whether a chosen value might stand in a shape that its path does not reach. */
+  isSuspect: boolean
+  /** The objects on a path that serialize themselves. */
+  models: Model[] | undefined
 }
 
 /** Copies documents, sends their chosen fields through one crossing, and puts the results in the copies. */
 export class Documents implements Walk<Position> {
   readonly tokenBytes: number
   readonly #slots: Slot[] = []
+  /** Only what is written is checked for readable values: whatever was stored must still open. */
+  readonly #writes: boolean
+  readonly #rowsWithModels = new Map<Row, Plaintexts>()
   #row!: Row
 
   constructor(
@@ -35,20 +45,24 @@ export class Documents implements Walk<Position> {
   ) {
     if (root.next?.size === 0) throw badArgument('fields is empty, so only single values can be encrypted')
     this.tokenBytes = crossing.operation === 'encrypt' ? 0 : MAX_TOKENS
+    this.#writes = crossing.operation !== 'decrypt'
   }
 
   /** Returns the box that holds the copy, which is complete after `settle`. */
   add(document: unknown, context: string, index?: number): Box {
-    this.#row = { box: [document], index, context }
+    const row: Row = (this.#row = { box: [document], index, context, isSuspect: false, models: undefined })
+    const firstSlot = this.#slots.length
     try {
       if (!isRecord(document) && !Array.isArray(document)) {
         throw badArgument(`A document must be an object or an array, not ${describe(document)}`)
       }
-      copyTree(this.#row.box, this, this.root, isContainer)
+      copyTree(row.box, this, this.root, isContainer)
+      if (row.isSuspect) this.#assertNoStray(row)
+      if (row.models) this.#rowsWithModels.set(row, plaintextsIn(this.#slots.slice(firstSlot)))
     } catch (error) {
       throw inRow(error, index)
     }
-    return this.#row.box
+    return row.box
   }
 
   settle(reply: Reply): void {
@@ -60,11 +74,25 @@ export class Documents implements Walk<Position> {
         throw inRow(inSlot(error, slot), slot.row.index)
       }
     }
+    for (const [{ models = [], index }, plaintexts] of this.#rowsWithModels) {
+      try {
+        for (const model of models) assertShowsNothing(model, plaintexts, isToken)
+      } catch (error) {
+        throw inRow(error, index)
+      }
+    }
   }
 
   step(step: Position, key: string): Position {
-    if (step === undefined || step.next) return step?.next?.get(key)
-    return { path: step === this.root ? key : `${step.path}.${key}` }
+    if (step === undefined) return undefined
+    if (!step.next) return { path: step === this.root ? key : `${step.path}.${key}` }
+    const next = step.next.get(key)
+    if (this.#writes && next?.label === undefined && isSuspectKey(key)) this.#row.isSuspect = true
+    return next
+  }
+
+  measured(document: unknown): unknown {
+    return outline(document, this.root)
   }
 
   enters(value: object, step: Position): boolean {
@@ -81,29 +109,22 @@ export class Documents implements Walk<Position> {
     if (Array.isArray(original)) {
       if (step.hasDigitKey)
         this.#refuse('A path goes through every element and cannot name a position', holder, key, step)
-    } else if (!isContainer(original)) {
-      if (!step.next && Object.keys(copy).length === 0) {
-        throw badArgument(`The ${describe(original)} has no properties of its own. Pass a plain object`)
-      }
-      for (const [name, next] of step.next ?? []) {
-        if (Object.hasOwn(copy, name) || !(name in original) || name in Object.prototype) continue
-        this.#refuse(
-          `The field is not a property of the ${describe(original)} itself. Pass a plain object`,
-          copy,
-          name,
-          next,
-        )
-      }
-      Object.setPrototypeOf(copy, Object.getPrototypeOf(original))
-    } else if (Object.getPrototypeOf(original) === null) {
-      Object.setPrototypeOf(copy, null)
+      return
     }
+    const isInstance = !isContainer(original)
+    if (isInstance && !step.next && Object.keys(copy).length === 0)
+      throw badArgument(`The ${describe(original)} has no properties of its own. Pass a plain object`)
+    if (step.next && (isInstance || this.#writes)) this.#assertFieldsCopied(original, copy, step.next)
+    const prototype: object | null = Object.getPrototypeOf(original)
+    if (isInstance || prototype === null) Object.setPrototypeOf(copy, prototype)
+    if (this.#writes && serializesItself(copy)) (this.#row.models ??= []).push({ original, copy, step })
   }
 
   leaf(value: unknown, holder: Holder, key: Key, step: Position): void {
     if (step === undefined || value === undefined) return
     if (step.next && step.label === undefined) {
       if (isObject(value)) this.#refuse(`A path cannot go through a ${describe(value)}`, holder, key, step)
+      if (this.#writes && typeof value === 'string') this.#row.isSuspect = true
       return
     }
     const slot = { row: this.#row, holder, key, step }
@@ -121,17 +142,39 @@ export class Documents implements Walk<Position> {
     }
   }
 
+  /** A field behind a getter of the class, a proxy or a hidden property would stay readable, or be lost. */
+  #assertFieldsCopied(original: object, copy: Holder, fields: Map<string, Step>): void {
+    for (const name of fields.keys()) {
+      if (copy[name] !== undefined || Object.hasOwn(copy, name) || name in Object.prototype) continue
+      if (!(name in original) && !(this.#writes && (original as Holder)[name] !== undefined)) continue
+      const message = `The field is not a property of the ${describe(original)} itself. Pass a plain object`
+      this.#refuse(message, copy, name, fields.get(name) as Step)
+    }
+  }
+
+  #assertNoStray({ box }: Row): void {
+    const isHarmless = (value: unknown): boolean =>
+      isToken(value) || (value === null && this.crossing.keepsNull)
+    const stray = strayInDocument(box[0], this.root, isHarmless)
+    if (stray) throw inField(badArgument(`The field would stay readable ${stray.advice}`), stray.step.path)
+  }
+
   #refuse(message: string, holder: Holder, key: Key, step: Step): never {
     throw inSlot(badArgument(message), { row: this.#row, holder, key, step })
   }
 }
 
+function plaintextsIn(slots: Slot[]): Plaintexts {
+  const plaintexts: Plaintexts = new Map()
+  for (const { holder, key, step } of slots)
+    plaintexts.set(step, (plaintexts.get(step) ?? new Set()).add(holder[key]))
+  return plaintexts
+}
+
 function inSlot(error: unknown, { row, holder, key, step }: Slot): unknown {
   const exact = pathIn(row.box, holder, key)
-  return located(
-    error,
-    exact === step.path ? `field "${exact}"` : `field "${step.path}" at ${exact || 'the root'}`,
-  )
+  if (exact === step.path) return inField(error, exact)
+  return located(error, `field "${shortened(step.path)}" at ${shortened(exact) || 'the root'}`)
 }
 
 export function inRow(error: unknown, index: number | undefined): unknown {

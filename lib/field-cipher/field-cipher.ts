@@ -8,19 +8,11 @@ import { Crossing, FieldTag, type Operation, PENDING, nextResult } from './cross
 import { Documents } from './documents.js'
 import { expandKeys } from './keys.js'
 import { runMany } from './many.js'
-import { Plan, toBinding } from './plan.js'
+import { type Settings, readContext, readSettings, toContext } from './options.js'
+import { Plan } from './plan.js'
 import { type ReadPrevious, toPrevious } from './previous.js'
 import type { BatchOptions, ContextOptions, FieldCipherOptions, PathOf, Stored } from './types.js'
 import { writeValue } from './values.js'
-
-function toContext(options: BatchOptions<never> | undefined): string {
-  if (options === undefined) return ''
-  const given = toOptions(options)
-  if (given.context !== undefined) return toBinding(given.context, 'The context')
-  // A misspelt name would leave the tokens unbound.
-  if (Object.keys(given).some((name) => name !== 'context')) throw badArgument('The only option is context')
-  return ''
-}
 
 function dotted(path: unknown): string {
   return Array.isArray(path) ? path.join('.') : (path as string)
@@ -38,12 +30,14 @@ export class FieldCipher<T = any> {
   readonly #keys: Keyed
   readonly #plan: Plan
   readonly #previous: ReadPrevious
+  readonly #settings: Settings
 
   constructor(options: FieldCipherOptions<T>) {
     if (!isObject(options)) throw badArgument('FieldCipher needs options with keys and fields')
     this.#keys = expandKeys(options.keys, options.indexKey)
     this.#plan = new Plan(options.fields)
     this.#previous = toPrevious(options.previous)
+    this.#settings = readSettings(options as object)
   }
 
   /** A new key: 32 random bytes in base64. */
@@ -101,6 +95,7 @@ export class FieldCipher<T = any> {
    */
   blindIndex(path: PathOf<T>, value: unknown): string {
     const label = this.#plan.labelOf(path)
+    if (value === null && this.#settings.keepsNull) return null as never
     const request = Request.take()
     try {
       request.text(FieldTag.Label, label)
@@ -113,12 +108,16 @@ export class FieldCipher<T = any> {
     }
   }
 
+  #cross(operation: Operation): Crossing {
+    return new Crossing(operation, this.#previous, this.#settings.keepsNull)
+  }
+
   #start(operation: Operation): Documents {
-    return new Documents(this.#plan.root, new Crossing(operation, this.#previous))
+    return new Documents(this.#plan.root, this.#cross(operation))
   }
 
   #one(operation: Operation, document: unknown, options: ContextOptions | undefined): any {
-    const context = toContext(options)
+    const context = readContext(options, this.#settings)
     const documents = this.#start(operation)
     const box = documents.add(document, context)
     documents.settle(documents.crossing.send(this.#keys))
@@ -131,18 +130,18 @@ export class FieldCipher<T = any> {
     options: BatchOptions<any> | undefined,
   ): Promise<any[]> {
     const { context } = toOptions(options)
-    const common = typeof context === 'function' ? '' : toContext(options)
+    const common = typeof context === 'function' ? '' : readContext(options, this.#settings)
     const contextOf = (document: unknown): string =>
-      typeof context === 'function' ? toBinding(context(document), 'The context') : common
+      typeof context === 'function' ? toContext(context(document), this.#settings) : common
     return runMany(documents, this.#keys, () => this.#start(operation), contextOf)
   }
 
   #value(operation: Operation, path: unknown, value: unknown, options: ContextOptions | undefined): any {
     const label = this.#plan.labelOf(path)
-    const context = toContext(options)
+    const context = readContext(options, this.#settings)
     if (value === undefined) return undefined
     try {
-      const crossing = new Crossing(operation, this.#previous)
+      const crossing = this.#cross(operation)
       const result = crossing.add(value, dotted(path), label, context)
       return result === PENDING ? nextResult(crossing.send(this.#keys)) : result
     } catch (error) {

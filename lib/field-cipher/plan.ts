@@ -1,6 +1,7 @@
 import { describe, isObject, toText } from '../shared/arguments.js'
 import { badArgument } from '../shared/errors.js'
 import { MAX_DEPTH, tooDeep } from '../shared/limits.js'
+import { warnOfUnknownOptions } from '../shared/warnings.js'
 
 /** A point on the way to the chosen fields. */
 export interface Step {
@@ -53,9 +54,10 @@ export class Plan {
   }
 
   #add(field: unknown): void {
-    const { path, label } =
-      isObject(field) && !Array.isArray(field) ? field : { path: field, label: undefined }
+    const entry = isObject(field) && !Array.isArray(field) ? field : { path: field, label: undefined }
+    const { path, label } = entry
     const keys = toKeys(path)
+    warnOfUnknownOptions('An entry of fields', entry, ['path', 'label'])
     const dotted = keys.join('.')
     if (typeof path === 'string' && (keys.includes('*') || /\[\d*\]/.test(path))) {
       throw badArgument(

@@ -78,8 +78,14 @@ export function toPrevious(previous: unknown): ReadPrevious {
         ? cause
         : failure('POLYCIPHER_BAD_PAYLOAD', 'The previous format could not read the value', { cause })
     }
-    if (plain === undefined || plain instanceof Promise)
-      throw badArgument(`previous returned ${describe(plain)} in place of a value`)
+    if (plain === undefined) throw badArgument('previous returned undefined in place of a value')
+    if (typeof (plain as { then?: unknown } | null)?.then === 'function') {
+      // Nobody else holds it, so its failure would end the process.
+      if (types.isPromise(plain)) plain.catch(() => {})
+      throw badArgument(
+        'previous returned a Promise or other thenable in place of a value. It must be synchronous',
+      )
+    }
     if (plain === null && isBoringnodeToken(value)) throw refusedToken()
     if (holdsToken(plain)) {
       throw badPayload(

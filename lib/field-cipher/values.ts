@@ -28,6 +28,7 @@ const enum Kind {
 class JsonCheck {
   /** Whether `JSON.stringify` would drop the sign of a zero, or call an array's `toJSON`. */
   needsOwnWriter = false
+  /** The keys inside a value are plaintext, so each stands as `*`. */
   readonly #trail: Key[] = []
 
   constructor(private readonly path: string) {}
@@ -41,7 +42,8 @@ class JsonCheck {
       this.needsOwnWriter ||= 'toJSON' in value
       for (let i = 0; i < value.length; i++) this.#child(i, value[i])
     } else if (isPlainObject(value)) {
-      for (const key of Object.keys(value)) this.#child(key, value[key])
+      if (typeof value.toJSON === 'function') this.#refuse('an object that has a toJSON')
+      for (const key of Object.keys(value)) this.#child('*', value[key])
     } else {
       this.#refuse(typeof value === 'number' ? 'NaN or an infinity' : `a value of type ${describe(value)}`)
     }
@@ -82,6 +84,12 @@ export function writeValue(request: Request, value: unknown, path: string): void
   else if (types.isDate(value)) request.text(Kind.Date, isoText(value))
   else if (types.isUint8Array(value)) request.binary(Kind.Bytes, viewBytes(value))
   else request.text(Kind.Json, exactJson(value, path))
+}
+
+/** As `writeValue`, but `true`, `false` and `null` have one length, so that their tokens look alike. */
+export function writePadded(request: Request, value: unknown, path: string): void {
+  if (value === true || value === null) request.text(Kind.Json, `${value} `)
+  else writeValue(request, value, path)
 }
 
 /** Without a zone, a time would depend on where it is read. */

@@ -172,7 +172,7 @@ function toClassName(name: unknown): Data {
 /** The frames of `value`. The caller releases them. */
 export function writeValue(value: unknown): Request {
   const request = Request.take()
-  const writer = new Writer(request, new Meter(value, contents, hasIdentity))
+  const writer = new Writer(request, new Meter(() => value, contents, hasIdentity))
   try {
     writer.value(value)
   } catch (error) {

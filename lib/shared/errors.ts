@@ -38,7 +38,12 @@ export function located(error: unknown, place: string): unknown {
   return failure(error.code, `${error.message} (${place})`, 'cause' in error ? { cause: error.cause } : {})
 }
 
+/** A path is as long as its keys, which a document chooses. */
+export function shortened(path: string): string {
+  return path.length > 200 ? `${path.slice(0, 100)}…${path.slice(-99)}` : path
+}
+
 /** As `located`, for a field's path. The root has an empty one. */
 export function inField(error: unknown, path: string): unknown {
-  return located(error, path && `field "${path}"`)
+  return located(error, path && `field "${shortened(path)}"`)
 }

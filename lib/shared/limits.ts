@@ -167,7 +167,7 @@ export class Meter {
   #untilCheck = 2 ** 20
 
   constructor(
-    private readonly root: unknown,
+    private readonly root: () => unknown,
     private readonly view: View,
     private readonly hasIdentity?: HasIdentity,
     private readonly tokenBytes = 0,
@@ -178,13 +178,13 @@ export class Meter {
     this.#untilCheck -= 16 * values + characters
     if (this.#untilCheck >= 0) return
     this.#untilCheck = Infinity
-    assertWithinLimits(this.root, this.view, this.hasIdentity, this.tokenBytes)
+    assertWithinLimits(this.root(), this.view, this.hasIdentity, this.tokenBytes)
   }
 
   /** Call before opening a container inside `depth` others. */
   descend(depth: number): void {
     if (depth < MAX_DEPTH) return
-    assertWithinLimits(this.root, this.view, this.hasIdentity, this.tokenBytes)
+    assertWithinLimits(this.root(), this.view, this.hasIdentity, this.tokenBytes)
     throw tooDeep()
   }
 }

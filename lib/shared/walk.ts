@@ -16,6 +16,8 @@ export interface Walk<State = undefined> {
   /** What the limit on size allows on top, because the leaves are tokens. */
   readonly tokenBytes?: number
   step?(state: State, key: string): State
+  /** A stand-in for the root that `opens` can measure, if what is entered depends on the state. */
+  measured?(root: unknown): unknown
   /** Sees each object that was entered, and its copy at `holder[key]`, before their children. */
   copied?(original: object, copy: Holder, holder: Holder, key: Key, state: State): void
 }
@@ -67,8 +69,8 @@ export function copyTree<State>(
 ): void {
   const root = box[0]
   const meter = new Meter(
-    root,
-    (value) => (value === root || opens(value) ? value : undefined),
+    () => walk.measured?.(root) ?? root,
+    (value) => (opens(value) || (value === root && !walk.measured) ? value : undefined),
     undefined,
     walk.tokenBytes,
   )
