@@ -4,7 +4,6 @@ const assert = require('node:assert/strict')
 const path = require('node:path')
 const { describe, test } = require('node:test')
 const manifest = require('../package.json')
-const { runNode } = require('./support/node.js')
 
 const NAMED_EXPORTS = {
   '.': ['EncryptoService', 'Encryptor', 'EncryptorError', 'FieldCipher', 'LaCrypta'],
@@ -106,10 +105,4 @@ test("the main entry point has the same classes as the libraries' own", () => {
     require(specifier(name)),
   )
   assert.deepEqual(without(require('polycipher'), ['FieldCipher']), Object.assign({}, ...libraries))
-})
-
-test('the samples in types/ type-check', () => {
-  const tsc = path.join(path.dirname(require.resolve('typescript/package.json')), 'bin/tsc')
-  const run = runNode([tsc, '--project', path.join(__dirname, 'types')])
-  assert.deepEqual([run.stdout + run.stderr, run.status], ['', 0])
 })

@@ -66,3 +66,6 @@ new FieldCipher<Thread>({ keys, fields: ['replies.parent.author'] }).encryptValu
 new FieldCipher<{ 'a.b': string }>({ keys, fields: [{ path: ['a.b'] }] }).encryptValue(['a.b'], 'a')
 // @ts-expect-error: a key with a dot has no dotted path
 'a.b' satisfies FieldPath<{ 'a.b': string }>
+
+declare const prefixed: PropPath<{ city: string; zip: number; geo: { hash: string } }, 'address.'>
+typeOf(prefixed).is<'address.city' | 'address.geo.hash'>()

@@ -6,7 +6,7 @@ export class Exception extends Error {
   constructor(
     message: string,
     public code: string,
-    options?: ErrorOptions,
+    options?: { cause?: unknown },
   ) {
     super(message, options)
   }
@@ -25,7 +25,7 @@ export class RuntimeException extends Exception {
 }
 
 export interface ExceptionClass {
-  new (args?: unknown, options?: ErrorOptions): Exception
+  new (args?: unknown, options?: { cause?: unknown }): Exception
   readonly code: string
   readonly message: string
 }
@@ -35,7 +35,7 @@ export function exceptionClass(code: string, message: string): ExceptionClass {
     static readonly code = code
     static readonly message = message
 
-    constructor(_args?: unknown, options?: ErrorOptions) {
+    constructor(_args?: unknown, options?: { cause?: unknown }) {
       super(message, code, options)
     }
   }

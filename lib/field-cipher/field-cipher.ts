@@ -11,7 +11,16 @@ import { runMany } from './many.js'
 import { type Settings, readContext, readSettings, toContext } from './options.js'
 import { Plan } from './plan.js'
 import { type ReadPrevious, toPrevious } from './previous.js'
-import type { BatchOptions, ContextOptions, FieldCipherOptions, PathOf, Stored } from './types.js'
+import type {
+  BatchOptions,
+  ContextOptions,
+  FieldCipherOptions,
+  FieldPath,
+  KeptNull,
+  Nulls,
+  PathOf,
+  Stored,
+} from './types.js'
 import { writeValue } from './values.js'
 
 function dotted(path: unknown): string {
@@ -22,17 +31,19 @@ function dotted(path: unknown): string {
  * Encrypts chosen fields of a document, and leaves the rest readable. Each value gets a fresh nonce,
  * keeps its type, and is bound to its field and, through `context`, to its row.
  *
+ * `new FieldCipher<User, 'email'>` names the fields to the compiler too, so that the rest keep their types.
+ *
  * @example
  * const cipher = new FieldCipher<User>({ keys: [key], fields: ['email', 'cards.number'] })
  * const stored = cipher.encrypt(user, { context: `users/${user.id}` })
  */
-export class FieldCipher<T = any> {
+export class FieldCipher<T = any, Chosen extends FieldPath<T> = any, Mode extends Nulls = any> {
   readonly #keys: Keyed
   readonly #plan: Plan
   readonly #previous: ReadPrevious
   readonly #settings: Settings
 
-  constructor(options: FieldCipherOptions<T>) {
+  constructor(options: FieldCipherOptions<T, Chosen, Mode>) {
     if (!isObject(options)) throw badArgument('FieldCipher needs options with keys and fields')
     this.#keys = expandKeys(options.keys, options.indexKey)
     this.#plan = new Plan(options.fields)
@@ -46,32 +57,38 @@ export class FieldCipher<T = any> {
   }
 
   /** A copy with each field encrypted, whatever its value looks like. A missing or `undefined` field stays so. */
-  encrypt(document: T, options?: ContextOptions): Stored<T> {
+  encrypt(document: T, options?: ContextOptions): Stored<T, Chosen> {
     return this.#one('encrypt', document, options)
   }
 
   /** A copy with each field decrypted. */
-  decrypt(document: Stored<T>, options?: ContextOptions): T {
+  decrypt(document: Stored<T, Chosen>, options?: ContextOptions): T {
     return this.#one('decrypt', document, options)
   }
 
   /** A copy with each field under the first key. Tokens that already are so are verified and kept. */
-  reencrypt(document: Stored<T>, options?: ContextOptions): Stored<T> {
+  reencrypt(document: Stored<T, Chosen>, options?: ContextOptions): Stored<T, Chosen> {
     return this.#one('reencrypt', document, options)
   }
 
   /** `encrypt` for each document, on the thread pool. Do not change the documents until it settles. */
-  encryptMany(documents: readonly T[], options?: BatchOptions<T>): Promise<Stored<T>[]> {
+  encryptMany(documents: readonly T[], options?: BatchOptions<T>): Promise<Stored<T, Chosen>[]> {
     return this.#many('encrypt', documents, options)
   }
 
   /** `decrypt` for each document, on the thread pool. */
-  decryptMany(documents: readonly Stored<T>[], options?: BatchOptions<Stored<T>>): Promise<T[]> {
+  decryptMany(
+    documents: readonly Stored<T, Chosen>[],
+    options?: BatchOptions<Stored<T, Chosen>>,
+  ): Promise<T[]> {
     return this.#many('decrypt', documents, options)
   }
 
   /** `reencrypt` for each document, on the thread pool. */
-  reencryptMany(documents: readonly Stored<T>[], options?: BatchOptions<Stored<T>>): Promise<Stored<T>[]> {
+  reencryptMany(
+    documents: readonly Stored<T, Chosen>[],
+    options?: BatchOptions<Stored<T, Chosen>>,
+  ): Promise<Stored<T, Chosen>[]> {
     return this.#many('reencrypt', documents, options)
   }
 
@@ -80,7 +97,9 @@ export class FieldCipher<T = any> {
     path: PathOf<T>,
     value: Value,
     options?: ContextOptions,
-  ): 0 extends 1 & Value ? string : Value extends undefined ? undefined : string {
+  ):
+    | (0 extends 1 & Value ? string : Value extends undefined ? undefined : string)
+    | KeptNull<Value, Chosen, Mode> {
     return this.#value('encrypt', path, value, options)
   }
 
@@ -93,9 +112,10 @@ export class FieldCipher<T = any> {
    * A keyed hash to store beside the field and search by. It needs `indexKey`.
    * It shows which rows have equal values, so keep it for fields with many different ones.
    */
-  blindIndex(path: PathOf<T>, value: unknown): string {
+  blindIndex<Value>(path: PathOf<T>, value: Value): string | KeptNull<Value, Chosen, Mode>
+  blindIndex(path: PathOf<T>, value: unknown): string | null {
     const label = this.#plan.labelOf(path)
-    if (value === null && this.#settings.keepsNull) return null as never
+    if (value === null && this.#settings.keepsNull) return null
     const request = Request.take()
     try {
       request.text(FieldTag.Label, label)

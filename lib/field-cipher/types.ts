@@ -1,52 +1,108 @@
+// The types of FieldCipher's options, paths and stored documents.
 // oxlint-disable no-explicit-any -- without a type argument, any document fits
 
-/** Encrypted whole, and never looked into. */
-type Opaque = Date | ArrayBufferView | ((...args: never[]) => unknown)
+import type { DottedPaths, Given, ListedPaths, Opaque } from '../shared/path-types.js'
 
-/** Recursive types end here. */
-type MaxDepth = 10
+/** The objects that a path goes on into. An array that holds itself ends after ten levels. */
+type Below<Value, Depth extends unknown[] = []> = unknown extends Value
+  ? unknown
+  : Value extends readonly (infer Element)[]
+    ? Depth['length'] extends 10
+      ? never
+      : Below<Element, [...Depth, unknown]>
+    : Value extends Opaque
+      ? never
+      : Value extends object
+        ? Value
+        : never
 
-type KeyLists<T, Depth extends unknown[]> = unknown extends T
-  ? readonly string[]
-  : Depth['length'] extends MaxDepth
-    ? never
-    : T extends readonly (infer Element)[]
-      ? KeyLists<Element, [...Depth, unknown]>
-      : T extends Opaque
-        ? never
-        : T extends object
-          ? {
-              [Key in keyof T & (string | number)]:
-                readonly [`${Key}`] | readonly [`${Key}`, ...KeyLists<T[Key], [...Depth, unknown]>]
-            }[keyof T & (string | number)]
-          : never
+type KeysOf<T, Skipped> = T extends unknown ? Exclude<keyof T & (string | number), Skipped> : never
 
-/** A key that holds a dot has no dotted path. */
-type Dotted<Keys> = Keys extends readonly [infer First extends string, ...infer Rest]
-  ? First extends `${string}.${string}`
-    ? never
-    : Rest extends []
-      ? First
-      : `${First}.${Dotted<Rest>}`
-  : string
+type LinkAt<Key extends string | number, Next, Skipped> = [Next] extends [never]
+  ? never
+  : readonly [`${Key}`, FieldPlace<Next, Skipped>]
 
-/** The dotted paths of `T`. They go through arrays without naming a position. */
-export type FieldPath<T> = Dotted<KeyLists<T, []>>
+type Links<T, Skipped> = T extends unknown
+  ? { [Key in KeysOf<T, Skipped>]: LinkAt<Key, Below<T[Key]>, Skipped> }[KeysOf<T, Skipped>]
+  : never
+
+interface FieldPlace<T, Skipped> {
+  ends: unknown extends T ? string : `${KeysOf<T, Skipped>}`
+  links: Links<T, Skipped>
+  open: unknown extends T ? true : false
+}
+
+/** The dotted paths of `T`. They go through arrays without naming a position. A key that holds a dot has none. */
+export type FieldPath<T> = unknown extends T
+  ? string
+  : DottedPaths<FieldPlace<Below<Given<T>>, `${string}.${string}`>>
+
+type KeyList<T> = unknown extends T ? readonly string[] : ListedPaths<FieldPlace<Below<Given<T>>, never>>
 
 /** A dotted path, or a list of keys for those that hold a dot. */
-export type PathOf<T> = FieldPath<T> | KeyLists<T, []>
+export type PathOf<T> = FieldPath<T> | KeyList<T>
 
 /** A field to encrypt. `label` is what its tokens are bound to: set it to the old path after a rename. */
 export type Field<T = any> = FieldPath<T> | { path: PathOf<T>; label?: string }
 
-/** `T` once encrypted: any of its fields may be a token. */
-export type Stored<T> = unknown extends T
-  ? any
-  : T extends Opaque
+type Split<Path> = Path extends `${infer Key}.${infer Rest}`
+  ? readonly [Key, ...Split<Rest>]
+  : readonly [Path]
+
+type ChosenField<Chosen> = Chosen | { path: Chosen | Split<Chosen>; label?: string }
+
+/** What follows `Key` in the paths that start with it. */
+type After<Chosen, Key extends string | number> = Chosen extends `${Key}.${infer Rest}` ? Rest : never
+
+/** `null` is among the results because `nulls: 'keep'` leaves it. */
+type Sealed<Value> = unknown extends Value
+  ? string | null | undefined
+  : Value extends null | undefined
+    ? Value | (Value extends null ? string : never)
+    : string
+
+type WithTokens<T, Chosen> = [Chosen] extends [never]
+  ? T
+  : unknown extends T
     ? T
-    : T extends object
-      ? { [Key in keyof T]: Stored<T[Key]> | string }
-      : T
+    : T extends Opaque
+      ? T
+      : T extends readonly unknown[]
+        ? { [Index in keyof T]: WithTokens<T[Index], Chosen> }
+        : {
+            [Key in keyof T]: Key extends string | number
+              ? `${Key}` extends Chosen
+                ? Sealed<T[Key]>
+                : WithTokens<T[Key], After<Chosen, Key>>
+              : T[Key]
+          }
+
+/** `T` once encrypted. The `Chosen` paths hold strings. If none are named, any field may hold one. */
+export type Stored<T, Chosen = any> = unknown extends T
+  ? any
+  : unknown extends Chosen
+    ? T extends Opaque
+      ? T
+      : T extends object
+        ? { [Key in keyof T]: Stored<T[Key]> | string }
+        : T
+    : WithTokens<T, Chosen>
+
+export type Nulls = 'encrypt' | 'keep'
+
+type NullIn<Value> = null extends Value ? null : never
+
+/**
+ * `null`, if `Value` admits it and the cipher may keep it. Type arguments hide the `nulls` option from the
+ * compiler: `FieldCipher<User>` is then taken to encrypt `null`, and one that names its paths to keep it.
+ */
+export type KeptNull<Value, Chosen, Mode> = unknown extends Mode
+  ? unknown extends Chosen
+    ? never
+    : NullIn<Value>
+  : 'keep' extends Mode
+    ? NullIn<Value>
+    : never
 
 /** A `LaCrypta`, `EncryptoService`, `Encryptor` or `Encryption`, or a function that returns the plain value. */
 export type PreviousFormat =
@@ -55,15 +111,19 @@ export type PreviousFormat =
   | { decryptJsonObject(value: any): unknown }
   | { decrypt(value: string): unknown }
 
-export interface FieldCipherOptions<T = any> {
+export interface FieldCipherOptions<T = any, Chosen = any, Mode extends Nulls = any> {
   /** 32-byte keys, as bytes, hex or base64. The first encrypts, and a token's key id picks the one that decrypts. */
   keys: readonly (string | Uint8Array)[]
   /** The value at each path's end is encrypted whole. `'*'` means every leaf. */
-  fields: readonly Field<T>[] | '*'
+  fields: unknown extends Chosen ? readonly Field<T>[] | '*' : readonly ChosenField<Given<Chosen>>[]
   /** Reads a value that is not a token. Remove it once the data is migrated: what it reads is not bound. */
   previous?: PreviousFormat
   /** A separate key for `blindIndex`, so that rotating `keys` leaves searches working. */
   indexKey?: string | Uint8Array
+  /** With `'keep'`, `null` stays `null` in every method, so `IS NULL` works. The default is `'encrypt'`. */
+  nulls?: unknown extends Mode ? Nulls : Mode
+  /** Refuses a call that has no `context`. */
+  requireContext?: boolean
 }
 
 export interface ContextOptions {

@@ -1,25 +1,46 @@
-/** Recursive types end here. */
-type MaxDepth = 10
+// The paths that LaCrypta transforms, as a type.
 
-type Below<Value, Depth extends unknown[]> = Value extends readonly (infer Element)[]
-  ? Element extends readonly unknown[]
-    ? never
-    : Paths<Element, Depth>
-  : Paths<Value, Depth>
+import type { DottedPaths, Given, Opaque } from '../shared/path-types.js'
 
-type PathsAt<Key extends string, Value, Depth extends unknown[]> = unknown extends Value
-  ? Key | `${Key}.${string}`
-  : Value extends string | readonly string[]
-    ? Key
-    : `${Key}.${Below<Value, [...Depth, unknown]>}`
+type Text = string | readonly string[]
 
-type Paths<T, Depth extends unknown[]> = Depth['length'] extends MaxDepth
+type Objects<T> = T extends Opaque ? never : T extends object ? T : never
+
+/** What a path goes on into: an object, or those in an array, but not in an array of arrays. */
+type Below<Value> = Value extends Text
   ? never
-  : T extends Date | ArrayBufferView | ((...args: never[]) => unknown)
-    ? never
-    : T extends object
-      ? { [Key in keyof T & string]: PathsAt<Key, T[Key], Depth> }[keyof T & string]
-      : never
+  : Value extends readonly (infer Element)[]
+    ? Objects<Exclude<Element, readonly unknown[]>>
+    : Objects<Value>
 
-/** The dotted paths of the `string` and `string[]` fields of `T`, through objects and arrays of them. */
-export type PropPath<T> = unknown extends T ? string : Paths<T, []>
+type EndAt<Key extends string, Value> = unknown extends Value
+  ? Key | `${Key}.${string}`
+  : Value extends Text
+    ? Key
+    : never
+
+type LinkAt<Key, Value> = unknown extends Value
+  ? never
+  : [Below<Value>] extends [never]
+    ? never
+    : readonly [Key, TextPlace<Below<Value>>]
+
+type Ends<T> = T extends unknown ? { [Key in keyof T & string]: EndAt<Key, T[Key]> }[keyof T & string] : never
+
+type Links<T> = T extends unknown
+  ? { [Key in keyof T & string]: LinkAt<Key, T[Key]> }[keyof T & string]
+  : never
+
+interface TextPlace<T> {
+  ends: Ends<T>
+  links: Links<T>
+  open: false
+}
+
+/**
+ * The dotted paths of the `string` and `string[]` fields of `T`, through objects and arrays of them.
+ * `Prefix` goes before each, as in `PropPath<Address, 'address.'>`.
+ */
+export type PropPath<T, Prefix extends string = ''> = unknown extends T
+  ? `${Prefix}${string}`
+  : `${Prefix}${DottedPaths<TextPlace<Objects<Given<T>>>>}`

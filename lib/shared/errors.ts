@@ -9,7 +9,7 @@ export type ErrorCode =
 export type CodedError = Error & { code: ErrorCode }
 
 /** A message names the cause, and never holds a key or plaintext. */
-export function failure(code: ErrorCode, message: string, options?: ErrorOptions): CodedError {
+export function failure(code: ErrorCode, message: string, options?: { cause?: unknown }): CodedError {
   const Class = code === 'POLYCIPHER_BAD_ARGUMENT' ? TypeError : Error
   return Object.assign(new Class(message, options), { code })
 }
