@@ -1,14 +1,14 @@
 'use strict'
 
 const assert = require('node:assert/strict')
-const fs = require('node:fs')
+const { spawnSync } = require('node:child_process')
 const path = require('node:path')
 const { describe, test } = require('node:test')
 const { stripVTControlCharacters } = require('node:util')
 const { laravel } = require('./support/baselines.js')
+const { fileWith } = require('./support/command.js')
 const { runNode } = require('./support/node.js')
 const { SECRET, assertHidesSecrets, secretText } = require('./support/refusals.js')
-const { scratchFolder } = require('./support/scratch.js')
 
 const COMMAND = path.join(__dirname, '../bin/encryptor.js')
 const ORIGINAL = require.resolve('node-laravel-encryptor/bin/encryptor.js')
@@ -39,12 +39,6 @@ function assertFails(args, message, options) {
   assertHidesSecrets(stderr.toString())
 }
 
-function fileWith(t, content) {
-  const file = path.join(scratchFolder(t), 'file')
-  fs.writeFileSync(file, content)
-  return file
-}
-
 /** Options that make the standard streams claim to be a terminal. */
 function onTerminal(t) {
   const preload = 'process.stdin.isTTY = process.stdout.isTTY = true; process.stdout.hasColors = () => true'
@@ -57,6 +51,8 @@ test('no arguments, or --help, print the usage', () => {
     assert.ok(usage.includes(`--${flag}`), flag)
   }
   assert.equal(printed(['--help']), usage)
+  assert.equal(printed(['-h']), usage)
+  assert.equal(printed(['--version']), `${require('../package.json').version}\n`)
 })
 
 test('--gen prints a key of 256 bits, or of 128', () => {
@@ -147,12 +143,89 @@ describe('keys', () => {
     assert.equal(quietly([...decrypt, '--env-path', file], { env }), 'a\n')
   })
 
+  test('--env-path reads what Laravel reads', (t) => {
+    for (const content of [
+      `A=1\n   \nAPP_KEY=base64:${key}\n`,
+      `A=1\n  # comment\n\tAPP_KEY=base64:${key}\n`,
+      `A=1\rAPP_KEY=base64:${key}\rAPP_PREVIOUS_KEYS=null\r`,
+      `VAULT=base64:${key}\nAPP_KEY="\${VAULT}"`,
+    ]) {
+      assert.equal(
+        quietly([...decrypt, '--env-path', fileWith(t, content)], { env: { APP_KEY: otherKey } }),
+        'a\n',
+      )
+    }
+  })
+
+  test('an unexpanded reference encrypts nothing, and --key rescues what it did', (t) => {
+    const literal = '${VAULT_APP_KEY}'
+    const encrypt = ['--enc', '--value', SECRET]
+    assertFails(encrypt, /APP_KEY.*unexpanded/, { env: { APP_KEY: literal } })
+    assertFails(encrypt, /APP_PREVIOUS_KEYS.*unexpanded/, {
+      env: { APP_KEY: key, APP_PREVIOUS_KEYS: literal },
+    })
+    assertFails([...encrypt, '--env-path', fileWith(t, `APP_KEY=${literal}`)], /unexpanded/)
+    assertFails([...encrypt, '--key', literal], /unexpanded/)
+    const payload = laravel(Buffer.from(literal)).encrypt('a')
+    assert.equal(quietly(['--dec', '--key', literal, '--value', payload]), 'a\n')
+  })
+
   test('a file that is missing or lacks APP_KEY is an error, whatever the environment holds', (t) => {
     const file = fileWith(t, `DB_PASSWORD=${SECRET}\n`)
     const env = { APP_KEY: key }
     assertFails([...decrypt, '--env-path', file], /no APP_KEY in/, { env })
     assertFails([...decrypt, '--env-path', `${file}.absent`], /ENOENT/, { env })
   })
+})
+
+describe('--dotenv', () => {
+  const serialized = (bytes) => Buffer.concat([Buffer.from(`s:${bytes.length}:"`), bytes, Buffer.from('";')])
+  const files = [Buffer.from('\ufeffAPP_NAME="Zoë"\r\nB=2\n\n'), Buffer.from('A=\xe9', 'latin1')]
+
+  test('writes and reads the file of env:encrypt, byte for byte', () => {
+    for (const file of files) {
+      assert.deepEqual(
+        baseline.decrypt(printed(['--enc', '--dotenv', '--key', key], { input: file })),
+        serialized(file),
+      )
+      const env = { LARAVEL_ENV_ENCRYPTION_KEY: `base64:${key}`, APP_KEY: 'k'.repeat(32) }
+      assert.deepEqual(
+        bytesPrinted(['--dec', '--dotenv'], { input: baseline.encrypt(serialized(file)), env }),
+        file,
+      )
+    }
+  })
+
+  test('a --readable file is named', () => {
+    const input = `APP_NAME=${baseline.encrypt(SECRET)}\nB=${baseline.encrypt('2')}\n`
+    for (const flags of [[], ['--dotenv']])
+      assertFails(['--dec', '--key', key, ...flags], /--readable/, { input })
+  })
+})
+
+test('a doubtful result is a warning, and a failure under --strict', () => {
+  for (const [message, flags, input] of [
+    [/--dotenv/, [], `APP_NAME=${SECRET}\n`],
+    [/key twice/, ['--value', '{"a":1,"a":2}']],
+    [/not UTF-8/, ['--value', 'Zo\ufffd']],
+  ]) {
+    const args = ['--enc', '--key', key, ...flags]
+    const { status, stderr } = run(args, { input })
+    assert.equal(status, 0)
+    assert.match(stderr.toString(), message)
+    assertFails([...args, '--strict'], message, { input })
+  }
+})
+
+test("PHP's INF is not shown as null", () => {
+  assert.match(quietly(['--dec', '--key', key, '--value', baseline.encrypt('a:1:{i:0;d:INF;}')]), /Infinity/)
+})
+
+test('a short write is a failure', { skip: process.platform === 'win32' && 'Windows has no ulimit' }, (t) => {
+  const command = [process.execPath, COMMAND, '--enc', '--key', key, '--value', 'a'.repeat(5000)]
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 1; "$@" > "$0"', fileWith(t, ''), ...command])
+  assert.equal(status, 1)
+  assert.match(stderr.toString(), /EFBIG/)
 })
 
 describe('on a terminal', () => {
@@ -177,6 +250,8 @@ describe('one line and exit code 1 for', () => {
     'two actions': [encrypt('--dec'), /one of --gen, --enc and --dec/],
     'another key size': [['--gen', '192'], /128 or 256/],
     'an unknown flag': [encrypt('--verbose'), /Unknown flag --verbose/],
+    'a misspelt flag': [encrypt('--serialize-mode', 'json'), /Did you mean --serialize_mode\?/],
+    'an empty .env file': [encrypt('--dotenv'), /empty/],
     'a repeated flag': [encrypt('--key', key), /--key is given twice/],
     'a flag without its value': [['--enc', '--key', '--value', SECRET], /--key needs a value/],
     'a value for a switch': [encrypt(`--quiet=${SECRET}`), /--quiet takes no value/],

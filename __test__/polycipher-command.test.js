@@ -9,34 +9,10 @@ const { describe, test } = require('node:test')
 const { setTimeout: sleep } = require('node:timers/promises')
 const { FieldCipher } = require('polycipher')
 const { cipherValues } = require('polycipher/quick-crypto')
-const { ROOT, runNode } = require('./support/node.js')
+const { COMMAND, assertFails, cipherFor, key, parseLines, run, succeed } = require('./support/command.js')
 const { FORMATS } = require('./support/previous-formats.js')
 const { fc, json } = require('./support/properties.js')
 const { scratchFolder } = require('./support/scratch.js')
-
-const COMMAND = path.join(ROOT, 'bin', 'polycipher.js')
-const key = FieldCipher.generateKey()
-const cipherFor = (fields) => new FieldCipher({ keys: [key], fields })
-const run = (args, input, env = { POLYCIPHER_KEYS: key }) => runNode([COMMAND, ...args], { input, env })
-const parseLines = (text) =>
-  text
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line))
-
-function succeed(...args) {
-  const { status, stdout, stderr } = run(...args)
-  assert.equal(status, 0, stderr)
-  return stdout
-}
-
-function assertFails(message, ...args) {
-  const { status, stderr } = run(...args)
-  assert.equal(status, 1)
-  assert.match(stderr, /^polycipher: [^\n]+\n$/)
-  assert.match(stderr, message)
-  assert.doesNotMatch(stderr, /secret/)
-}
 
 const thereAndBack = (fields, input) =>
   succeed(['decrypt', '--fields', fields], succeed(['encrypt', '--fields', fields], input))
@@ -185,6 +161,7 @@ describe('files as people export them', () => {
     assertFails(/UTF-32/, args, Buffer.from([0xff, 0xfe, 0, 0]))
     assertFails(/compressed/, args, require('node:zlib').gzipSync(clean))
     assertFails(/must start with.*line 3/, args, `${clean}(2 rows)\n`)
+    assertFails(/comment or Markdown/, args, `// users\n${clean}`)
     assertFails(/ends inside an array/, args, '[{"v":1}')
   })
 })

@@ -28,7 +28,7 @@ impl Visitor for Labelled {
 }
 
 fn rewrite(input: &[u8], paths: Option<&[String]>, chunk_len: usize) -> Option<String> {
-    let (mut rows, mut output) = (Rows::new(Selection::new(paths, None)), Labelled::default());
+    let (mut rows, mut output) = (Rows::new(Selection::new(paths, Vec::new())), Labelled::default());
     input.chunks(chunk_len).try_for_each(|chunk| rows.push(chunk, false, &mut output)).ok()?;
     rows.push(&[], true, &mut output).ok().map(|()| output.0)
 }

@@ -1,6 +1,5 @@
 // The formats that `migrate --from` reads, each through its own entry point.
 
-import { isDeepStrictEqual } from 'node:util'
 import { aes256cbc } from '../boringnode/drivers/aes_256_cbc.js'
 import { aes256gcm } from '../boringnode/drivers/aes_256_gcm.js'
 import { aessiv } from '../boringnode/drivers/aes_siv.js'
@@ -13,10 +12,11 @@ import { Encryptor } from '../node-laravel-encryptor/index.js'
 import { EncryptoService } from '../open-encrypto-object.js'
 import { decipherValue, decipherValues } from '../quick-crypto.js'
 import { isObject, toText } from '../shared/arguments.js'
-import { badArgument, badKey, failure } from '../shared/errors.js'
+import { badArgument, badKey, badPayload, failure } from '../shared/errors.js'
 import { cacheKeys } from '../shared/keyed.js'
 import { native } from '../shared/native.js'
 import { type Secrets, required, splitList } from './secrets.js'
+import { SerializationGuesses } from './serialization-guesses.js'
 
 const KEY = 'POLYCIPHER_FROM_KEY'
 const IV = 'POLYCIPHER_FROM_IV'
@@ -27,6 +27,12 @@ export interface FromOptions {
   mode?: string
   /** boringnode: the purpose that the tokens were made with. */
   purpose?: string
+}
+
+export interface OldFormat {
+  read: ReadPrevious
+  /** What it had to guess so far. */
+  warnings: () => string[]
 }
 
 /** The first reader that succeeds, or else the first failure. */
@@ -47,18 +53,21 @@ function firstOf(readers: ReadPrevious[]): ReadPrevious {
   }
 }
 
-function laravel(secrets: Secrets, { mode = 'php' }: FromOptions): ReadPrevious {
+function laravel(secrets: Secrets, { mode }: FromOptions, guesses: SerializationGuesses): ReadPrevious {
   const [APP_KEY, ...older] = splitList(required(secrets, KEY, 'the APP_KEY'))
-  if (!['php', 'json', 'text'].includes(mode)) throw badArgument('--from-mode takes php, json or text')
+  if (![undefined, 'php', 'json', 'text'].includes(mode))
+    throw badArgument('--from-mode takes php, json or text')
   const serialize_mode = mode === 'json' ? mode : 'php'
   const cbc = Encryptor.fromEnv({ APP_KEY, APP_PREVIOUS_KEYS: older.join(',') }, { serialize_mode })
   const gcm = [APP_KEY, ...older].flatMap((key) =>
     ['aes-256-gcm', 'aes-128-gcm'].map((cipher) => new Encryptor({ key, cipher, serialize_mode })),
   )
   const reader = (encryptor: Encryptor): ReadPrevious =>
-    toPrevious(
-      mode === 'text' ? { decrypt: (payload: string) => encryptor.decryptString(payload) } : encryptor,
-    )
+    mode === undefined
+      ? guesses.readerFor(encryptor)
+      : toPrevious(
+          mode === 'text' ? { decrypt: (payload: string) => encryptor.decryptString(payload) } : encryptor,
+        )
   return firstOf([cbc, ...gcm].map(reader))
 }
 
@@ -101,19 +110,10 @@ function isHexBlocks(value: unknown): boolean {
   return typeof value === 'string' && native.identify(value).includes('hex-blocks')
 }
 
-/** Calls `notice` for each text or container that `read` gives back unchanged, and so may be ciphertext. */
-export function noticingUnchanged(read: ReadPrevious, notice: () => void): ReadPrevious {
-  return (value, path) => {
-    const couldHideText = isObject(value) || (typeof value === 'string' && value !== '')
-    // A copy, because json-crypto works in place.
-    const before = isObject(value) ? structuredClone(value) : value
-    const plain = read(value, path)
-    if (couldHideText && isDeepStrictEqual(plain, before)) notice()
-    return plain
-  }
-}
-
-const FORMATS: Record<string, (secrets: Secrets, options: FromOptions) => unknown> = {
+const FORMATS: Record<
+  string,
+  (secrets: Secrets, options: FromOptions, guesses: SerializationGuesses) => unknown
+> = {
   laravel,
   'la-crypta': (secrets) =>
     LaCrypta(laCryptaKey(required(secrets, KEY, 'the old key')), required(secrets, IV, 'the IV seed')),
@@ -142,24 +142,18 @@ const FORMATS: Record<string, (secrets: Secrets, options: FromOptions) => unknow
 
 export const FORMAT_NAMES = Object.keys(FORMATS)
 
-export function previousFormat(
-  name: string | undefined,
-  secrets: Secrets,
-  options: FromOptions,
-): ReadPrevious {
+function refuse(): never {
+  throw badPayload('The value is not a FieldCipher token. To read another format, use migrate --from')
+}
+
+export function previousFormat(name: string | undefined, secrets: Secrets, options: FromOptions): OldFormat {
   if (options.mode !== undefined && name !== 'laravel')
     throw badArgument('--from-mode goes with --from laravel')
   if (options.purpose !== undefined && name !== 'boringnode')
     throw badArgument('--from-purpose goes with --from boringnode')
-  if (name === undefined) {
-    return () => {
-      throw failure(
-        'POLYCIPHER_BAD_PAYLOAD',
-        'The value is not a FieldCipher token. To read another format, use migrate --from',
-      )
-    }
-  }
+  if (name === undefined) return { read: refuse, warnings: () => [] }
   if (!Object.hasOwn(FORMATS, name))
     throw failure('POLYCIPHER_UNSUPPORTED', `--from takes one of ${FORMAT_NAMES.join(', ')}`)
-  return toPrevious(FORMATS[name](secrets, options))
+  const guesses = new SerializationGuesses()
+  return { read: toPrevious(FORMATS[name](secrets, options, guesses)), warnings: () => guesses.warnings }
 }

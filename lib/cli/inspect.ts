@@ -1,3 +1,5 @@
+// `polycipher inspect`.
+
 import { failure } from '../shared/errors.js'
 import { native } from '../shared/native.js'
 

@@ -5,7 +5,7 @@ import { exactJson } from '../field-cipher/values.js'
 import { asBuffer, isObject } from '../shared/arguments.js'
 import { badPayload } from '../shared/errors.js'
 import { parseJson } from '../shared/json.js'
-import { assertExactNumbers } from './numbers.js'
+import { assertExactNumbers, outsideStrings } from './numbers.js'
 
 export function valueOf(json: string): unknown {
   if (json.startsWith('"')) return json.includes('\\') ? parseJson(json) : json.slice(1, -1)
@@ -24,16 +24,18 @@ export function jsonOf(value: unknown, path: string): string {
   return exactJson(value, path)
 }
 
-/** How mongoexport wraps an id. */
-const ID_WRAPPERS = ['$oid', '$numberLong', '$numberInt']
+function countKeys(value: unknown): number {
+  if (!isObject(value)) return 0
+  const children = Object.values(value)
+  return children.reduce<number>(
+    (sum, child) => sum + countKeys(child),
+    Array.isArray(value) ? 0 : children.length,
+  )
+}
 
-/** A string's content, or a number's exact text. */
-export function contextOf(json: string | undefined): string {
-  if (json === undefined) throw badPayload('The row has no context field')
-  if (/^[-\d]/.test(json)) return json
-  const value = parseJson(json)
-  const keys = isObject(value) ? Object.keys(value) : []
-  const id = isObject(value) && keys.length === 1 && ID_WRAPPERS.includes(keys[0]) ? value[keys[0]] : value
-  if (typeof id !== 'string') throw badPayload('The context field must be a string, a number or an ObjectId')
-  return id
+/** Whether parsing `json` to `value` dropped a member. */
+export function hasRepeatedKey(json: string, value: unknown): boolean {
+  let colons = 0
+  for (const token of outsideStrings(json, /\\.|"|:/g)) colons += token.length
+  return colons > countKeys(value)
 }

@@ -1,3 +1,5 @@
+// Finds the numbers in JSON text that a double would round.
+
 import { badPayload } from '../shared/errors.js'
 
 /** A decimal's sign, digits and exponent, the same however it is spelled. */
@@ -18,14 +20,22 @@ export function fitsDouble(literal: string): boolean {
   return Number.isFinite(value) && normalized(String(value)) === normalized(literal)
 }
 
+/**
+ * The matches of `tokens` that are outside the strings of `json`. The pattern matches each escape and quote
+ * too, one at a time, because one for whole strings overflows on long ones.
+ */
+export function* outsideStrings(json: string, tokens: RegExp): Generator<string> {
+  let inString = false
+  for (const [token] of json.matchAll(tokens)) {
+    if (token === '"') inString = !inString
+    else if (!inString) yield token
+  }
+}
+
 /** Refuses valid JSON in which `JSON.parse` would round a number. */
 export function assertExactNumbers(json: string): void {
-  // One escape or quote at a time, because a pattern for whole strings overflows on long ones.
-  let inString = false
-  for (const [token] of json.matchAll(/\\.|"|-?\d[\d.e+-]*/gi)) {
-    if (token === '"') inString = !inString
-    else if (!inString && !fitsDouble(token)) {
+  for (const literal of outsideStrings(json, /\\.|"|-?\d[\d.e+-]*/gi)) {
+    if (!fitsDouble(literal))
       throw badPayload('A number has more digits than a double holds. Write it as a string to keep it exact')
-    }
   }
 }

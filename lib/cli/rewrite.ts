@@ -1,12 +1,18 @@
-import { Crossing, KEPT, type Operation, PENDING, nextResult } from '../field-cipher/crossing.js'
-import { toBinding } from '../field-cipher/plan.js'
-import type { ReadPrevious } from '../field-cipher/previous.js'
-import { located } from '../shared/errors.js'
+// Turns a stream of JSON into the same text with the chosen values replaced.
+
+import { Crossing, KEPT, type Operation, PENDING, isToken, nextResult } from '../field-cipher/crossing.js'
+import { isObject } from '../shared/arguments.js'
+import { badPayload, located } from '../shared/errors.js'
 import { Reply, Tag } from '../shared/frames.js'
 import { Keyed } from '../shared/keyed.js'
 import { MAX_TOKENS, tooLargeToRead } from '../shared/limits.js'
 import { native } from '../shared/native.js'
-import { contextOf, jsonOf, valueOf } from './json-values.js'
+import { Look, lookOf } from './ciphertext.js'
+import { type ContextTemplate, idText } from './context.js'
+import { Coverage } from './coverage.js'
+import { hasRepeatedKey, jsonOf, valueOf } from './json-values.js'
+import type { Migration } from './migration.js'
+import { type Doubt, Doubts } from './warnings.js'
 
 /** `src/frames/rows.rs` says what each holds. */
 const enum RowTag {
@@ -14,15 +20,30 @@ const enum RowTag {
   Line = 0x52, // R
   Context = 0x43, // C
   Field = 0x46, // F
+  Missed = 0x4d, // M
+  Path = 0x50, // P
 }
+
+/** A label inside one of the wrappers of MongoDB's Extended JSON. */
+const IN_WRAPPER =
+  /\.\$(?:oid|date|number(?:Int|Long|Double|Decimal)|binary|uuid|timestamp|regex|regularExpression|code|symbol|m(?:in|ax)Key|undefined|dbPointer)(?:\.|$)/
+
+const DOUBTS = {
+  encryptedTwice: (values) => `${values} looked encrypted already. To change the key or format, use migrate`,
+  inWrapper: (values) =>
+    `encrypted ${values} inside wrappers such as $oid and $date, which mongoimport cannot read. Name the fields in place of '*'`,
+  repeatedKey: (values) => `found a key twice in ${values}, and kept only the last`,
+  oddId: (values) => `the context of ${values} has an id that is empty, or written like 7.0 where code has 7`,
+} satisfies Record<string, Doubt>
 
 export interface Job {
   operation: Operation
   keys: Keyed
-  previous: ReadPrevious
+  migration: Migration
   /** `undefined` for every leaf. */
   paths: string[] | undefined
-  contextPath: string | undefined
+  context: ContextTemplate
+  keepNull: boolean
 }
 
 interface Value {
@@ -38,25 +59,48 @@ function at(error: unknown, line: number, path?: string): unknown {
   return located(error, path === undefined ? `line ${line}` : `line ${line}, field "${path}"`)
 }
 
-/** Turns a stream of JSON into the same text with the chosen values replaced. */
+function isOddId(json: string): boolean {
+  return json === '""' || (/^-?\d+[.e]/i.test(json) && String(Number(json)) !== json)
+}
+
 export class Rewriter {
   rows = 0
   changed = 0
   kept = 0
-  /** The chosen paths that no row has had so far. */
-  readonly unseen: Set<string>
-  /** Whether a token stands outside the chosen fields. */
-  hasOtherTokens = false
+  readonly #coverage: Coverage
+  readonly #doubts = new Doubts()
   readonly #scanner: Keyed
+  /** Whether a token stands outside the chosen fields. */
+  #hasOtherTokens = false
 
   constructor(private readonly job: Job) {
-    this.unseen = new Set(job.paths)
-    this.#scanner = new Keyed((owner) => native.rows(owner, job.paths, job.contextPath))
+    const { paths, context, operation } = job
+    this.#coverage = new Coverage(paths ?? [], context.paths, operation !== 'decrypt')
+    this.#scanner = new Keyed((owner) => native.rows(owner, paths, context.paths.join('\0') || undefined))
+  }
+
+  /** Why the run is surely wrong, if the input ends here. */
+  get refusal(): string | undefined {
+    return this.#coverage.refusal ?? this.job.migration.refusal
+  }
+
+  get warnings(): string[] {
+    if (this.rows === 0) return ['the input has no rows']
+    const otherTokens = this.#hasOtherTokens
+      ? ['there are tokens outside --fields, which keep their keys']
+      : []
+    return [
+      ...this.#coverage.warnings,
+      ...this.job.migration.warnings,
+      ...this.#doubts.messages,
+      ...otherTokens,
+    ]
   }
 
   /** The output for the rows that `bytes` complete. */
   push(bytes: Uint8Array, isLast: boolean): string {
-    const crossing = new Crossing(this.job.operation, this.job.previous)
+    const { operation, migration, keepNull } = this.job
+    const crossing = new Crossing(operation, (value, path) => migration.read(value, path), keepNull)
     const values: Value[] = []
     let tail: string
     try {
@@ -74,41 +118,68 @@ export class Rewriter {
 
   /** Adds each value to the crossing, and returns the output after the last. */
   #collect(frames: Reply, crossing: Crossing, values: Value[]): string {
-    const { contextPath } = this.job
     let before = ''
     let line = 0
     let context: string | undefined
-    let contextJson: string | undefined
+    let ids: string[] = []
     while (!frames.done) {
       const tag = frames.next()
       if (tag === RowTag.Keep) {
         const text = frames.text()
-        this.hasOtherTokens ||= this.job.operation === 'reencrypt' && text.includes('"pc1.')
+        this.#hasOtherTokens ||= this.job.operation === 'reencrypt' && text.includes('"pc1.')
         before += text
-      } else if (tag === RowTag.Context) contextJson = frames.text()
-      else if (tag === Tag.Failure) throw at(frames.error(), line)
-      else if (tag === RowTag.Line) {
-        this.rows++
-        line = frames.size
-        context = contextPath === undefined ? '' : undefined
-        contextJson = undefined
-      } else {
+      } else if (tag === RowTag.Field) {
         const path = frames.text()
         frames.next()
         const json = frames.text()
-        let failing = contextPath
+        this.#coverage.found(path)
+        context ??= this.#contextOf(ids, line)
         try {
-          context ??= toBinding(contextOf(contextJson), 'The context')
-          failing = path
-          values.push({ before, json, path, line, result: crossing.add(valueOf(json), path, path, context) })
+          const value = valueOf(json)
+          this.#check(value, json, path, ids)
+          values.push({ before, json, path, line, result: crossing.add(value, path, path, context) })
         } catch (error) {
-          throw at(error, line, failing)
+          throw at(error, line, path)
         }
         before = ''
-        if (this.unseen.size > 0) this.unseen.delete(path)
-      }
+      } else if (tag === RowTag.Line) {
+        this.rows++
+        line = frames.size
+        context = undefined
+        ids = []
+      } else if (tag === RowTag.Context) ids.push(frames.text())
+      else if (tag === RowTag.Path) this.#coverage.exists(frames.text())
+      else if (tag === RowTag.Missed) this.#coverage.missed(frames.text(), line)
+      else if (tag === Tag.Failure) throw at(frames.error(), line)
     }
     return before
+  }
+
+  #contextOf(ids: string[], line: number): string {
+    const { context } = this.job
+    let failing: string | undefined
+    try {
+      return context.fill(
+        context.paths.map((path, i) => {
+          failing = path
+          return idText(ids[i])
+        }),
+      )
+    } catch (error) {
+      throw at(error, line, failing)
+    }
+  }
+
+  #check(value: unknown, json: string, path: string, ids: string[]): void {
+    const { operation, keepNull, paths } = this.job
+    if ((operation !== 'encrypt' && isToken(value)) || (value === null && keepNull)) return
+    if (operation === 'decrypt' && value === null)
+      throw badPayload('The value is null, and not a FieldCipher token. To leave it so, pass --keep-null')
+
+    if (paths === undefined && IN_WRAPPER.test(path)) this.#doubts.add(DOUBTS.inWrapper)
+    if (isObject(value) && hasRepeatedKey(json, value)) this.#doubts.add(DOUBTS.repeatedKey)
+    if (ids.some(isOddId)) this.#doubts.add(DOUBTS.oddId)
+    if (operation === 'encrypt' && lookOf(value) === Look.Encrypted) this.#doubts.add(DOUBTS.encryptedTwice)
   }
 
   #replace(values: Value[], crossing: Crossing): string {
@@ -119,7 +190,7 @@ export class Rewriter {
         const value = result === PENDING ? nextResult(reply) : result
         output += before + (value === KEPT ? json : jsonOf(value, path))
         if (value === KEPT) this.kept++
-        else this.changed++
+        else if (value !== null || json !== 'null') this.changed++
       } catch (error) {
         throw at(error, line, path)
       }

@@ -1,10 +1,11 @@
+// Feeds a file or standard input to a rewriter, as UTF-8 and in small slices.
+
 import { createReadStream } from 'node:fs'
-import { AtomicFile } from '../shared/atomic-file.js'
 import { badPayload } from '../shared/errors.js'
-import { detectEncoding, print } from './command.js'
+import { detectEncoding } from '../shared/text-file.js'
+import type { Output } from './output.js'
 import type { Rewriter } from './rewrite.js'
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
 const PROGRESS_MILLISECONDS = 200
 /** The first two characters in UTF-16, which tell the encodings apart. */
 const TELLING_BYTES = 4
@@ -49,12 +50,9 @@ function decoderFor(start: Buffer): (chunk?: Buffer) => Buffer {
   }
 }
 
-async function pump(
-  path: string | undefined,
-  rewriter: Rewriter,
-  write: (text: string) => unknown,
-): Promise<void> {
-  const source = path === undefined || path === '-' ? process.stdin : createReadStream(path)
+/** Streams the file at `path`, or standard input, through `rewriter`. */
+export async function rewriteStream(path: string | undefined, rewriter: Rewriter, to: Output): Promise<void> {
+  const source = path === undefined ? process.stdin : createReadStream(path)
   const showProgress = (): boolean => process.stderr.write(`${rewriter.rows} rows\r`)
   const progress = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_MILLISECONDS) : undefined
   try {
@@ -62,39 +60,11 @@ async function pump(
       let output = ''
       for (let at = 0; at < chunk.length; at += SLICE_BYTES)
         output += rewriter.push(chunk.subarray(at, at + SLICE_BYTES), false)
-      await write(output)
+      await to.write(output)
     }
-    await write(rewriter.push(new Uint8Array(), true))
+    await to.write(rewriter.push(new Uint8Array(), true))
   } finally {
     clearInterval(progress)
     if (progress) process.stderr.clearLine(0)
   }
-}
-
-async function pumpToFile(path: string | undefined, rewriter: Rewriter, out: string): Promise<void> {
-  let file: AtomicFile | undefined
-  const interrupt = (signal: NodeJS.Signals): void => {
-    file?.discard()
-    process.kill(process.pid, signal)
-  }
-  for (const signal of SIGNALS) process.once(signal, interrupt)
-  try {
-    // For the owner alone, since it may hold plaintext.
-    const opened = (file = new AtomicFile(out, 0o600))
-    await pump(path, rewriter, (text) => opened.write(text))
-    opened.commit()
-  } finally {
-    file?.discard()
-    for (const signal of SIGNALS) process.off(signal, interrupt)
-  }
-}
-
-/** Streams the file at `path`, or standard input, through `rewriter`. */
-export function rewriteStream(
-  path: string | undefined,
-  rewriter: Rewriter,
-  to: { out?: string; dryRun?: boolean },
-): Promise<void> {
-  if (to.dryRun) return pump(path, rewriter, () => {})
-  return to.out === undefined ? pump(path, rewriter, print) : pumpToFile(path, rewriter, to.out)
 }

@@ -8,11 +8,15 @@ use crate::formats::rows::{Found, Rows, Visitor};
 const KEEP: u8 = b'K';
 /// A row, or a fault, starts on the line that the size gives.
 const LINE: u8 = b'R';
-/// The JSON of the row's context field.
+/// The JSON of a field of the row's context, or nothing if the row lacks it. There is one for each.
 const CONTEXT: u8 = b'C';
 /// A label. The next frame is the JSON of its value.
 const FIELD: u8 = b'F';
 const VALUE: u8 = b'V';
+/// The letter of a reason, and the chosen path that missed a value for it.
+const MISSED: u8 = b'M';
+/// A path that no earlier row had.
+const PATH: u8 = b'P';
 
 /// Replies with the rows that `bytes` complete, then with the fault if there is one.
 pub fn push(rows: &mut Rows, bytes: &[u8], is_last: bool, mut reply: Reply) {
@@ -30,9 +34,13 @@ impl Visitor for Reply<'_> {
 
     fn row(&mut self, line: usize, text: &str, found: &Found) -> Result<()> {
         self.head(LINE, line as u64);
-        if let Some(span) = &found.context {
-            self.text(CONTEXT, &text[span.clone()]);
+        for span in &found.context {
+            self.text(CONTEXT, &text[span.clone().unwrap_or_default()]);
         }
+        for (reason, path) in &found.missed {
+            self.text(MISSED, &format!("{}{path}", char::from(*reason as u8)));
+        }
+        found.new_paths.iter().for_each(|path| self.text(PATH, path));
         let mut at = 0;
         for (label, span) in &found.values {
             self.between(&text[at..span.start]);

@@ -3,8 +3,13 @@
 //! The stream is a run of objects (JSON Lines, or one document) or of arrays of objects. Nothing is
 //! re-encoded, so untouched text stays exact. Between top-level values there is one line end.
 
+mod members;
+mod missed;
+mod not_json;
 mod select;
+mod survey;
 
+pub use missed::Missed;
 pub use select::{Found, Selection};
 
 use serde::de::IgnoredAny;
@@ -37,12 +42,20 @@ pub struct Rows {
     retry_at: usize,
     expecting: Expecting,
     line: usize,
+    has_rows: bool,
 }
 
 impl Rows {
     /// Starts a stream.
     pub fn new(selection: Selection) -> Self {
-        Self { selection, pending: Vec::new(), retry_at: 0, expecting: Expecting::TopLevelValue, line: 1 }
+        Self {
+            selection,
+            pending: Vec::new(),
+            retry_at: 0,
+            expecting: Expecting::TopLevelValue,
+            line: 1,
+            has_rows: false,
+        }
     }
 
     /// The line of the next row, or of the fault after a failed `push`.
@@ -94,7 +107,10 @@ impl Rows {
             (CommaOrClose, _) => {
                 return Err(Code::BadPayload.because("Invalid JSON: expected `,` or `]` after a row"));
             }
-            _ => return Err(Code::BadPayload.because("Expected a JSON object: each row must start with `{`")),
+            (expecting, _) => {
+                let is_start = expecting == TopLevelValue && !self.has_rows;
+                return Err(Code::BadPayload.because(not_json::describe(input, is_start)));
+            }
         };
         self.expecting = next;
         visitor.between(text);
@@ -111,6 +127,7 @@ impl Rows {
         let text = as_utf8(&input[..values.byte_offset()]).ok_or_else(|| {
             Code::BadPayload.because("The row is not UTF-8: export or convert the file as UTF-8 or UTF-16")
         })?;
+        self.has_rows = true;
         visitor.row(self.line, text, &self.selection.find(text)?)?;
         match self.expecting {
             Expecting::TopLevelValue => visitor.between("\n"),
@@ -151,7 +168,7 @@ mod tests {
     }
 
     fn rewrite(input: &str, chunk_len: usize) -> std::result::Result<String, (usize, Error)> {
-        let mut rows = Rows::new(Selection::new(Some(&["a".into(), "b.c".into()]), None));
+        let mut rows = Rows::new(Selection::new(Some(&["a".into(), "b.c".into()]), Vec::new()));
         let mut output = String::new();
         let chunks = input.as_bytes().chunks(chunk_len).map(|chunk| (chunk, false));
         for (chunk, is_last) in chunks.chain([(&[][..], true)]) {

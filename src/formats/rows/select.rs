@@ -1,20 +1,21 @@
 //! Finds chosen fields in the text of one row, by the rules that `FieldCipher` has for live objects.
 
-use std::borrow::Cow;
-use std::fmt;
 use std::ops::Range;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-
-use crate::error::{Code, Error, Result};
+use super::members::{elements, members, unescape};
+use super::missed::{self, Missed};
+use super::survey::Survey;
+use crate::error::{Code, Result};
 use crate::limits::{MAX_PLAINTEXT, check_depth, check_size};
 
 /// Which fields to find.
 pub struct Selection {
-    /// Dotted paths, or `None` for every leaf but the context.
+    /// Dotted paths, or `None` for every leaf but the context's fields.
     paths: Option<Vec<String>>,
-    context: Option<String>,
+    context: Vec<String>,
+    /// The paths that no row has had so far.
+    unseen: Vec<String>,
+    survey: Survey,
 }
 
 /// What a row holds, as spans of its text.
@@ -22,22 +23,33 @@ pub struct Selection {
 pub struct Found {
     /// The label and span of each chosen value, in order.
     pub values: Vec<(String, Range<usize>)>,
-    /// The value of the context field.
-    pub context: Option<Range<usize>>,
+    /// The value of each of the context's fields.
+    pub context: Vec<Option<Range<usize>>>,
+    /// The chosen paths that missed a value, once for each reason.
+    pub missed: Vec<(Missed, String)>,
+    /// Paths that no earlier row had. They are listed only while a chosen one is unseen.
+    pub new_paths: Vec<String>,
     label_bytes: usize,
 }
 
 impl Selection {
     /// Takes dotted paths that do not overlap.
-    pub fn new(paths: Option<&[String]>, context: Option<String>) -> Self {
-        Self { paths: paths.map(<[String]>::to_vec), context }
+    pub fn new(paths: Option<&[String]>, context: Vec<String>) -> Self {
+        let paths = paths.map(<[String]>::to_vec);
+        Self { unseen: paths.clone().unwrap_or_default(), paths, context, survey: Survey::default() }
     }
 
     /// Searches `row`, which is a valid JSON object.
-    pub fn find(&self, row: &str) -> Result<Found> {
-        let mut search = Search { selection: self, row, path: String::new(), found: Found::default() };
+    pub fn find(&mut self, row: &str) -> Result<Found> {
+        let found = Found { context: vec![None; self.context.len()], ..Found::default() };
+        let mut search = Search { selection: self, row, path: String::new(), found };
         search.container(row, Trail { depth: 0, keys: 0, in_array: false })?;
-        Ok(search.found)
+        let mut found = search.found;
+        self.unseen.retain(|path| found.values.iter().all(|(label, _)| label != path));
+        if !self.unseen.is_empty() {
+            found.new_paths = self.survey.new_paths(row);
+        }
+        Ok(found)
     }
 
     fn named_paths(&self) -> impl Iterator<Item = &String> {
@@ -60,6 +72,10 @@ struct Search<'a> {
     found: Found,
 }
 
+fn below<'a>(path: &'a str, parent: &str) -> Option<&'a str> {
+    path.strip_prefix(parent)?.strip_prefix('.')
+}
+
 impl Search<'_> {
     fn span(&self, part: &str) -> Range<usize> {
         let start = part.as_ptr().addr() - self.row.as_ptr().addr();
@@ -68,13 +84,15 @@ impl Search<'_> {
 
     /// What follows the current path in each named path that passes through it.
     fn remainders(&self) -> impl Iterator<Item = &str> {
-        self.selection.named_paths().filter_map(|path| path.strip_prefix(&self.path)?.strip_prefix('.'))
+        self.selection.named_paths().filter_map(|path| below(path, &self.path))
     }
 
     fn value(&mut self, text: &str, trail: Trail) -> Result<()> {
         let is_container = text.starts_with(['{', '[']);
-        if !trail.in_array && self.selection.context.as_ref() == Some(&self.path) {
-            if self.found.context.replace(self.span(text)).is_some() {
+        let context = self.selection.context.iter().position(|path| *path == self.path);
+        if let Some(index) = context.filter(|_| !trail.in_array) {
+            let span = self.span(text);
+            if self.found.context[index].replace(span).is_some() {
                 return Err(Code::BadPayload.because("The row has its context field twice"));
             }
             return Ok(());
@@ -89,8 +107,33 @@ impl Search<'_> {
             self.found.values.push((self.path.clone(), self.span(text)));
         } else if is_container && leads_on {
             self.container(text, trail)?;
+        } else if leads_on {
+            self.note_missed(trail, |rest| missed::holds(text, rest).then_some(Missed::InText));
         }
         Ok(())
+    }
+
+    /// Asks `check` about what is left of each chosen path that passes through the current one.
+    fn note_missed(&mut self, trail: Trail, check: impl Fn(&str) -> Option<Missed>) {
+        for path in self.selection.paths.iter().flatten() {
+            let rest = if trail.keys == 0 { Some(path.as_str()) } else { below(path, &self.path) };
+            let Some(kind) = rest.and_then(&check) else { continue };
+            if !self.found.missed.iter().any(|known| known.0 == kind && known.1 == *path) {
+                self.found.missed.push((kind, path.clone()));
+            }
+        }
+    }
+
+    /// Whether a named path goes on from the current one by `key`.
+    fn is_named(&self, key: &str, trail: Trail) -> bool {
+        let starts_with_key =
+            |rest: &str| rest.strip_prefix(key).is_some_and(|end| end.is_empty() || end.starts_with('.'));
+        let is_next = match trail.keys {
+            0 => self.selection.named_paths().any(|path| starts_with_key(path)),
+            _ => self.remainders().any(starts_with_key),
+        };
+        // A dotted path never means a key that itself holds a dot.
+        is_next && !key.contains('.')
     }
 
     fn container(&mut self, text: &str, trail: Trail) -> Result<()> {
@@ -100,10 +143,10 @@ impl Search<'_> {
             return self.array(text, Trail { in_array: true, ..trail });
         }
         let parent_len = self.path.len();
-        for (key, value) in serde_json::from_str::<Members>(text).map_err(unreadable)?.0 {
-            let key = unescape(key)?;
-            // A dotted path never means a key that itself holds a dot.
-            if self.selection.paths.is_some() && key.contains('.') {
+        for (key, value) in members(text)? {
+            let key = unescape(key.get())?;
+            if self.selection.paths.is_some() && !self.is_named(&key, trail) {
+                self.note_missed(trail, |rest| missed::in_member(&key, value.get(), rest, trail.keys == 0));
                 continue;
             }
             if trail.keys > 0 {
@@ -123,44 +166,7 @@ impl Search<'_> {
                 format!("A path goes through every element of \"{}\" and cannot name a position", self.path);
             return Err(Code::BadArgument.because(message));
         }
-        let elements = serde_json::from_str::<Vec<&RawValue>>(text).map_err(unreadable)?;
-        elements.into_iter().try_for_each(|element| self.value(element.get(), trail))
-    }
-}
-
-fn unreadable(_: serde_json::Error) -> Error {
-    Code::BadPayload.because("Invalid JSON: a key holds half of a surrogate pair")
-}
-
-fn unescape(key: &RawValue) -> Result<Cow<'_, str>> {
-    let quoted = key.get();
-    if quoted.contains('\\') {
-        return serde_json::from_str(quoted).map(Cow::Owned).map_err(unreadable);
-    }
-    Ok(quoted[1..quoted.len() - 1].into())
-}
-
-/// An object's members in order, duplicates included.
-struct Members<'a>(Vec<(&'a RawValue, &'a RawValue)>);
-
-impl<'de> Deserialize<'de> for Members<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_map(Members(Vec::with_capacity(16)))
-    }
-}
-
-impl<'de> Visitor<'de> for Members<'de> {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
-        }
-        Ok(self)
+        elements(text)?.into_iter().try_for_each(|element| self.value(element.get(), trail))
     }
 }
 
@@ -168,22 +174,23 @@ impl<'de> Visitor<'de> for Members<'de> {
 mod tests {
     use super::*;
 
-    fn chosen<'a>(selection: &Selection, row: &'a str) -> Vec<(String, &'a str)> {
+    fn chosen<'a>(selection: &mut Selection, row: &'a str) -> Vec<(String, &'a str)> {
         selection.find(row).unwrap().values.into_iter().map(|(label, span)| (label, &row[span])).collect()
     }
 
     #[test]
     fn every_leaf_but_the_context_is_labelled_without_indices() {
-        let selection = Selection::new(None, Some("id".into()));
+        let mut selection = Selection::new(None, vec!["id".into()]);
         let row = r#"{"id":{"$oid":"1"},"a":[[1],{"b":null}],"e":{}}"#;
-        assert_eq!(chosen(&selection, row), [("a".into(), "1"), ("a.b".into(), "null")]);
-        assert_eq!(&row[selection.find(row).unwrap().context.unwrap()], r#"{"$oid":"1"}"#);
+        assert_eq!(chosen(&mut selection, row), [("a".into(), "1"), ("a.b".into(), "null")]);
+        assert_eq!(&row[selection.find(row).unwrap().context[0].clone().unwrap()], r#"{"$oid":"1"}"#);
     }
 
     #[test]
     fn a_repeated_key_is_found_each_time_and_a_dotted_one_never() {
-        let selection = Selection::new(Some(&["a.b".into()]), None);
+        let mut selection = Selection::new(Some(&["a.b".into()]), Vec::new());
         let row = r#"{"a":{"b":1,"b":2},"a.b":3}"#;
-        assert_eq!(chosen(&selection, row), [("a.b".into(), "1"), ("a.b".into(), "2")]);
+        assert_eq!(chosen(&mut selection, row), [("a.b".into(), "1"), ("a.b".into(), "2")]);
+        assert_eq!(selection.find(row).unwrap().missed, [(Missed::DottedKey, "a.b".into())]);
     }
 }

@@ -1,0 +1,57 @@
+// Finds the flag or the path that a mistyped one was meant to be.
+
+/** Without what naming styles disagree on. */
+function folded(name: string): string {
+  return name
+    .normalize()
+    .toLowerCase()
+    .replace(/[\s._-]/g, '')
+}
+
+/** Insertions, deletions, changes and swaps of neighbours. */
+function editDistance(from: string, to: string): number {
+  const rows = [Array.from({ length: to.length + 1 }, (_, j) => j)]
+  for (let i = 1; i <= from.length; i++) {
+    const row = (rows[i] = [i])
+    for (let j = 1; j <= to.length; j++) {
+      const isSwap = i > 1 && j > 1 && from[i - 1] === to[j - 2] && from[i - 2] === to[j - 1]
+      const changed = isSwap ? rows[i - 2][j - 2] + 1 : rows[i - 1][j - 1] + Number(from[i - 1] !== to[j - 1])
+      row[j] = Math.min(changed, rows[i - 1][j] + 1, row[j - 1] + 1)
+    }
+  }
+  return rows[from.length][to.length]
+}
+
+export function isSimilar(typed: string, known: string): boolean {
+  const [left, right] = [folded(typed), folded(known)]
+  if (left === right) return true
+  // `phone2` is no mistake for `phone1`.
+  if (left.replace(/\d/g, '') === right.replace(/\d/g, '')) return false
+  const length = Math.max(left.length, right.length)
+  const allowed = Number(Math.min(left.length, right.length) >= 3) + Number(length >= 9)
+  return Math.abs(left.length - right.length) <= allowed && editDistance(left, right) <= allowed
+}
+
+/** How well a path that the rows have explains one that they lack. */
+export const enum Likeness {
+  None,
+  /** `profile.ssn` and `spouse.ssn` */
+  SameName,
+  /** `email` and `users.email`, or `emails` */
+  Near,
+  /** `email` and `Email`, or `emial` */
+  SameLetters,
+}
+
+const lettersOf = (path: string): string => [...folded(path)].toSorted().join('')
+
+export function likeness(typed: string, known: string): Likeness {
+  if (folded(typed) === folded(known)) return Likeness.SameLetters
+  const [left, right] = [typed, known].map((path) => path.split('.').toReversed())
+  if (!left.slice(0, right.length).every((key, i) => isSimilar(key, right[i])))
+    return left[0] === right[0] ? Likeness.SameName : Likeness.None
+  if (left.length === right.length)
+    return lettersOf(typed) === lettersOf(known) ? Likeness.SameLetters : Likeness.Near
+  // Elsewhere and spelled otherwise too is no longer near.
+  return folded(left[0]) === folded(right[0]) ? Likeness.Near : Likeness.None
+}

@@ -1,0 +1,40 @@
+// What a command says of a doubtful result, and what --strict makes of that.
+
+import { badPayload } from '../shared/errors.js'
+
+/** Prints each message. Under `--strict` it throws them, so it is called before any output is released. */
+export type Warn = (...messages: string[]) => void
+
+export function warningsOf(command: string, strict = false): Warn {
+  return (...messages) => {
+    if (strict && messages.length > 0) throw badPayload(`stopped by --strict: ${messages.join('; ')}`)
+    for (const message of messages) process.stderr.write(`${command}: warning: ${oneLine(message)}\n`)
+  }
+}
+
+/** A key that was passed where a path belongs comes back in the file system's message. */
+const KEY_LIKE = /[\w+/-]{22}(?:[\w+/-]{21})?==?|\b[\da-f]{64}\b/gi
+
+export function oneLine(message: string): string {
+  return message.replace(/\p{Cc}+/gu, ' ').replace(KEY_LIKE, '********')
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** Words a warning, given a count such as "3 values". */
+export type Doubt = (values: string) => string
+
+/** Counts the values that each doubt concerns, so that a run warns of it once. */
+export class Doubts {
+  readonly #amounts = new Map<Doubt, number>()
+
+  add(doubt: Doubt): void {
+    this.#amounts.set(doubt, (this.#amounts.get(doubt) ?? 0) + 1)
+  }
+
+  get messages(): string[] {
+    return Array.from(this.#amounts, ([doubt, amount]) => doubt(count(amount, 'value')))
+  }
+}
