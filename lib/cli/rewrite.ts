@@ -76,7 +76,7 @@ export class Rewriter {
   constructor(private readonly job: Job) {
     const { paths, context, operation } = job
     this.#coverage = new Coverage(paths ?? [], context.paths, operation !== 'decrypt')
-    this.#scanner = new Keyed((owner) => native.rows(owner, paths, context.paths.join('\0') || undefined))
+    this.#scanner = new Keyed((owner) => native.rows(owner, paths, context.paths))
   }
 
   /** Why the run is surely wrong, if the input ends here. */

@@ -54,7 +54,7 @@ interface Addon {
   fields(id: number, request: Uint8Array, length: number): string
   fieldsInPool(id: number, request: Uint8Array, length: number): Promise<string>
   fieldIndex(id: number, request: Uint8Array, length: number): string
-  rows(owner: object, paths: string[] | undefined, contextPath: string | undefined): number
+  rows(owner: object, paths: string[] | undefined, contextPaths: string[]): number
   pushRows(id: number, bytes: Uint8Array, isLast: boolean): string
 
   randomBytes(length: number): Buffer

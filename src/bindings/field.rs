@@ -77,9 +77,13 @@ pub fn field_index<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) ->
 
 /// Starts a stream of rows. Without `paths`, every leaf is chosen. NULs separate the paths in `context`.
 #[napi(catch_unwind)]
-pub fn rows(env: &Env, owner: Unknown, paths: Option<Vec<String>>, context: Option<String>) -> Result<u32> {
-    let context = context.iter().flat_map(|paths| paths.split('\0')).map(String::from).collect();
-    register(env, owner, || Ok(Mutex::new(Rows::new(Selection::new(paths.as_deref(), context)))))
+pub fn rows(
+    env: &Env,
+    owner: Unknown,
+    paths: Option<Vec<String>>,
+    context_paths: Vec<String>,
+) -> Result<u32> {
+    register(env, owner, || Ok(Mutex::new(Rows::new(Selection::new(paths.as_deref(), context_paths)))))
 }
 
 /// A reply with the rows that `bytes` complete.
