@@ -1,4 +1,5 @@
 'use strict'
+// What each entry point exports, and its types.
 
 const assert = require('node:assert/strict')
 const path = require('node:path')

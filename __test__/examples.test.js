@@ -1,4 +1,5 @@
 'use strict'
+// Runs the examples.
 
 const assert = require('node:assert/strict')
 const fs = require('node:fs')

@@ -1,4 +1,5 @@
 'use strict'
+// Runs the recorded vectors.
 
 const assert = require('node:assert/strict')
 const fs = require('node:fs')

@@ -2,8 +2,8 @@
 // What the addon's `unsafe` code gains over napi-rs's safe types.
 
 const assert = require('node:assert/strict')
-const { Sealer } = require('../dist/shared/keyed.js')
-const { native } = require('../dist/shared/native.js')
+const { Sealer } = require('../dist/addon/keys.js')
+const { native } = require('../dist/addon/native.js')
 const { buildExample, loadSafeAddon } = require('./cargo.js')
 const { compare } = require('./measure.js')
 const { probe } = require('./probes.js')

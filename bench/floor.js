@@ -1,4 +1,5 @@
 'use strict'
+// Our time over that of the bare work in Rust.
 
 const { execFileSync } = require('node:child_process')
 const { serialize } = require('polycipher/php')

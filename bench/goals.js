@@ -1,4 +1,5 @@
 'use strict'
+// Each goal, against its peer.
 
 const contestants = require('./contestants.js')
 const { compare } = require('./measure.js')

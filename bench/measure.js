@@ -1,4 +1,5 @@
 'use strict'
+// Times two contestants in turns.
 
 const ROUNDS = 31
 const ROUND_NANOSECONDS = 20e6

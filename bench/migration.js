@@ -1,4 +1,5 @@
 'use strict'
+// The command's time and memory as the rows grow.
 
 const assert = require('node:assert/strict')
 const { spawnSync } = require('node:child_process')

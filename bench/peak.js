@@ -1,4 +1,5 @@
 'use strict'
+// Reports a process's peak memory as it exits.
 
 const fs = require('node:fs')
 

@@ -1,4 +1,5 @@
 'use strict'
+// Prints figures as Markdown tables.
 
 function duration(nanoseconds) {
   const [unit, size] = [

@@ -1,4 +1,5 @@
 'use strict'
+// Memory, stalls and loading, each in a fresh process.
 
 const { medianProbe, probe } = require('./probes.js')
 const { duration, mebibytes, table, times } = require('./report.js')

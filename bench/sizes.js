@@ -1,4 +1,5 @@
 'use strict'
+// Each format against its peer, by the size of the value.
 
 const contestants = require('./contestants.js')
 const { compare } = require('./measure.js')

@@ -1,4 +1,5 @@
 'use strict'
+// Two worker threads over one.
 
 const assert = require('node:assert/strict')
 const { once } = require('node:events')

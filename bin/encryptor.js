@@ -4,3 +4,4 @@
 const { run } = require('../dist/cli/command.js')
 
 run('encryptor', async (args) => require('../dist/cli/encryptor.js').main(args))
+// Starts the `encryptor` command.

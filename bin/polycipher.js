@@ -4,3 +4,4 @@
 const { run } = require('../dist/cli/command.js')
 
 run('polycipher', async (args) => require('../dist/cli/polycipher.js').main(args))
+// Starts the `polycipher` command.

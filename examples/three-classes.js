@@ -1,4 +1,5 @@
 'use strict'
+// Encryptor, LaCrypta and EncryptoService, each there and back.
 
 const { randomBytes } = require('node:crypto')
 const { EncryptoService, Encryptor, LaCrypta } = require('polycipher')

@@ -1,3 +1,5 @@
+// The package's root: the four classes and their types.
+
 export { FieldCipher } from './field-cipher/field-cipher.js'
 export type {
   BatchOptions,
@@ -8,7 +10,7 @@ export type {
   PreviousFormat,
   Stored,
 } from './field-cipher/types.js'
-export { LaCrypta, type PropPath } from './la-crypta/index.js'
+export { LaCrypta, type PropPath } from './drop-ins/la-crypta/index.js'
 export {
   type CookieFormat,
   type CookieOptions,
@@ -17,5 +19,5 @@ export {
   type EncryptorOptions,
   type LaravelCipher,
   type SerializerDriver,
-} from './node-laravel-encryptor/index.js'
-export { EncryptoService } from './open-encrypto-object.js'
+} from './laravel/encryptor/index.js'
+export { EncryptoService } from './drop-ins/open-encrypto-object.js'

@@ -1,6 +1,6 @@
 //! The Rust core of polycipher.
 //!
-//! Imports go one way: `bindings` → `frames` → `formats` → `php`, `primitives`.
+//! Imports go one way: `bindings` → `frames` → `formats`, `rows` → `php`, `primitives`.
 
 #[cfg(feature = "node")]
 pub mod bindings;
@@ -10,3 +10,4 @@ pub mod frames;
 pub mod limits;
 pub mod php;
 pub mod primitives;
+pub mod rows;

@@ -1,4 +1,4 @@
-//! Bounds on size and depth. `lib/shared/limits.ts` applies the same to live objects.
+//! Bounds on size and depth. `lib/values/limits.ts` applies the same to live objects.
 
 use crate::error::{Code, Result};
 

@@ -1,4 +1,5 @@
 'use strict'
+// Eloquent's encrypted casts, both ways.
 
 const assert = require('node:assert/strict')
 const { test } = require('node:test')

@@ -1,4 +1,5 @@
 'use strict'
+// Laravel's own Encrypter, both ways.
 
 const assert = require('node:assert/strict')
 const { describe, test } = require('node:test')

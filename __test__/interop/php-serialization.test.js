@@ -1,4 +1,5 @@
 'use strict'
+// PHP's own serialize and unserialize, both ways.
 
 const assert = require('node:assert/strict')
 const { test } = require('node:test')

@@ -1,4 +1,5 @@
 'use strict'
+// The Redis store, through each real client.
 
 const assert = require('node:assert/strict')
 const { test } = require('node:test')

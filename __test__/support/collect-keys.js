@@ -2,8 +2,8 @@
 // Reaches below the public API, where a key's id can be kept while its owner is let go.
 
 const { setTimeout: sleep } = require('node:timers/promises')
-const { Sealer } = require('../../dist/shared/keyed.js')
-const { native } = require('../../dist/shared/native.js')
+const { Sealer } = require('../../dist/addon/keys.js')
+const { native } = require('../../dist/addon/native.js')
 
 const make = () => new Sealer((owner) => native.laCrypta(owner, Buffer.alloc(32), 'seed'))
 

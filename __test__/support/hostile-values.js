@@ -1,4 +1,5 @@
 'use strict'
+// Values that break careless code.
 
 function nested(depth, wrap = (inner) => ({ v: inner })) {
   let value = 'leaf'

@@ -1,4 +1,5 @@
 'use strict'
+// Runs Node in a child process.
 
 const { spawnSync } = require('node:child_process')
 const path = require('node:path')

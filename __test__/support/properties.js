@@ -1,4 +1,5 @@
 'use strict'
+// fast-check with a fixed seed, and common arbitraries.
 
 const fc = require('fast-check')
 

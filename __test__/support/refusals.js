@@ -1,4 +1,5 @@
 'use strict'
+// Checks that an error is the expected one, and shows no secret.
 
 const assert = require('node:assert/strict')
 const { inspect } = require('node:util')

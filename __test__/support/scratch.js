@@ -1,4 +1,5 @@
 'use strict'
+// A temporary folder for one test.
 
 const fs = require('node:fs')
 const os = require('node:os')

@@ -1,3 +1,5 @@
+// boringnode's types, beside the original's.
+
 import type { EncryptionDriverContract as OriginalContract } from '@boringnode/encryption/types'
 import { Encryption, EncryptionManager, Hmac, errors } from 'polycipher/boringnode'
 import { base64UrlDecode, base64UrlEncode } from 'polycipher/boringnode/base64'

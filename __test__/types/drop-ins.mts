@@ -1,3 +1,5 @@
+// The drop-ins' types.
+
 import {
   HSError,
   decryptAndTest,

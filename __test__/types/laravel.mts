@@ -1,3 +1,5 @@
+// The types of `polycipher/laravel`.
+
 import { createServer } from 'node:http'
 import { EncryptorError, type SerializerDriver } from 'polycipher'
 import { LaravelSessions, type LaravelSession, fileStore, laravelCookies } from 'polycipher/laravel'

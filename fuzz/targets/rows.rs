@@ -3,7 +3,7 @@
 #![no_main]
 
 use polycipher::error::Result;
-use polycipher::formats::rows::{Found, Rows, Selection, Visitor};
+use polycipher::rows::{Found, Rows, Selection, Visitor};
 use serde_json::Value;
 
 /// Each chosen value becomes its label.

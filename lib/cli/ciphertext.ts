@@ -1,8 +1,8 @@
 // Tells whether a value that is about to be encrypted looks encrypted already.
 
-import { isObject } from '../shared/arguments.js'
-import { parseJson } from '../shared/json.js'
-import { native } from '../shared/native.js'
+import { native } from '../addon/native.js'
+import { isObject } from '../values/arguments.js'
+import { parseJson } from '../values/json.js'
 
 /** Spares ordinary text the call into the addon. */
 const COULD_BE_CIPHERTEXT = /^[\w+/=.:$%-]{12}[\w+/=.:$%\r\n-]*$/

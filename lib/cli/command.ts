@@ -1,7 +1,7 @@
 // What the two commands share: the standard streams, and how a failure ends the process.
 
 import { fstatSync, writeFileSync } from 'node:fs'
-import { badArgument } from '../shared/errors.js'
+import { badArgument } from '../errors.js'
 import { oneLine } from './warnings.js'
 
 export async function readStandardInput(whenMissing: string): Promise<Buffer> {

@@ -1,9 +1,9 @@
 // The context that binds a token to its row: a template such as `users/{id}`, and the text of each id.
 
+import { badArgument, badPayload } from '../errors.js'
 import { toBinding } from '../field-cipher/plan.js'
-import { isObject } from '../shared/arguments.js'
-import { badArgument, badPayload } from '../shared/errors.js'
-import { parseJson } from '../shared/json.js'
+import { isObject } from '../values/arguments.js'
+import { parseJson } from '../values/json.js'
 import type { Warn } from './warnings.js'
 
 export class ContextTemplate {

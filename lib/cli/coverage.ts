@@ -1,12 +1,12 @@
 // Whether `--fields` reached what it was meant to.
 
-import { badPayload } from '../shared/errors.js'
+import { badPayload } from '../errors.js'
 import { Likeness, likeness } from './spelling.js'
 import { count } from './warnings.js'
 
 const LOOKALIKE = 'l'
 
-/** By the letters of `src/formats/rows/missed.rs`. */
+/** By the letters of `src/rows/missed.rs`. */
 const MISSED: Record<string, string> = {
   d: 'under a key with a dot in it, which no path reaches. Export it nested, or rename that key',
   t: 'inside JSON that is held as text. Export the column as JSON, as with json() in SQLite, or choose all of it',

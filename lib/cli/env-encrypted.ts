@@ -1,7 +1,7 @@
 // The file that Laravel's `env:encrypt` writes: one payload, of the file's bytes as a serialized string.
 
-import type { Encryptor } from '../node-laravel-encryptor/index.js'
-import { badArgument, badPayload } from '../shared/errors.js'
+import { badArgument, badPayload } from '../errors.js'
+import type { Encryptor } from '../laravel/encryptor/index.js'
 
 /** A name, and the base64 of `{"iv":`. */
 const READABLE_LINE = /^[^=\r\n]{1,200}=\s?["']?eyJpdiI6/m

@@ -1,7 +1,7 @@
 // Reads a command's arguments, and answers --help and --version.
 
 import { parseArgs } from 'node:util'
-import { badArgument } from '../shared/errors.js'
+import { badArgument } from '../errors.js'
 import { isSimilar } from './spelling.js'
 
 const COMMON = { help: 'boolean', version: 'boolean', strict: 'boolean' } as const

@@ -1,7 +1,7 @@
 // `polycipher inspect`.
 
-import { failure } from '../shared/errors.js'
-import { native } from '../shared/native.js'
+import { native } from '../addon/native.js'
+import { failure } from '../errors.js'
 
 /** For each shape of `src/formats/identify.rs`, who writes it and how it is weak. */
 const SHAPES: Record<string, string[]> = {

@@ -1,10 +1,10 @@
 // Between the JSON text of a field and the value that FieldCipher sees.
 
 import { types } from 'node:util'
+import { badPayload } from '../errors.js'
 import { exactJson } from '../field-cipher/values.js'
-import { asBuffer, isObject } from '../shared/arguments.js'
-import { badPayload } from '../shared/errors.js'
-import { parseJson } from '../shared/json.js'
+import { asBuffer, isObject } from '../values/arguments.js'
+import { parseJson } from '../values/json.js'
 import { assertExactNumbers, outsideStrings } from './numbers.js'
 
 export function valueOf(json: string): unknown {

@@ -1,9 +1,9 @@
 // Reads values through the old format, and judges whether it was the right one.
 
 import { isDeepStrictEqual } from 'node:util'
-import { isObject } from '../shared/arguments.js'
-import { located } from '../shared/errors.js'
-import { parseJson } from '../shared/json.js'
+import { located } from '../errors.js'
+import { isObject } from '../values/arguments.js'
+import { parseJson } from '../values/json.js'
 import { Look, lookOf } from './ciphertext.js'
 import { type FromOptions, type OldFormat, previousFormat } from './from.js'
 import type { Secrets } from './secrets.js'

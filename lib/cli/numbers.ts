@@ -1,6 +1,6 @@
 // Finds the numbers in JSON text that a double would round.
 
-import { badPayload } from '../shared/errors.js'
+import { badPayload } from '../errors.js'
 
 /** A decimal's sign, digits and exponent, the same however it is spelled. */
 function normalized(literal: string): string {

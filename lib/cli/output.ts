@@ -1,6 +1,6 @@
 // Where rewritten rows go: standard output, a file that appears when complete, or nowhere.
 
-import { AtomicFile } from '../shared/atomic-file.js'
+import { AtomicFile } from '../files/atomic-file.js'
 import { print } from './command.js'
 import { Spool } from './spool.js'
 

@@ -1,7 +1,7 @@
 // Checks that writing the output destroys nothing that was not meant to go.
 
 import { type BigIntStats, closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs'
-import { badArgument, badPayload } from '../shared/errors.js'
+import { badArgument, badPayload } from '../errors.js'
 
 const STANDARD_INPUT = 0
 const STANDARD_OUTPUT = 1

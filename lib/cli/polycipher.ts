@@ -1,12 +1,12 @@
 // The `polycipher` command.
 
 import { setImmediate } from 'node:timers/promises'
+import { badArgument, badPayload, isOurs } from '../errors.js'
 import type { Operation } from '../field-cipher/crossing.js'
 import { FieldCipher } from '../field-cipher/field-cipher.js'
 import { expandKeys } from '../field-cipher/keys.js'
 import { Plan } from '../field-cipher/plan.js'
-import { badArgument, badPayload, isOurs } from '../shared/errors.js'
-import { decodeText } from '../shared/text-file.js'
+import { decodeText } from '../files/text-file.js'
 import { print, readStandardInput } from './command.js'
 import { readContext } from './context.js'
 import { type Flags, readFlags, versionLine } from './flags.js'

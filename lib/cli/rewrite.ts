@@ -1,12 +1,12 @@
 // Turns a stream of JSON into the same text with the chosen values replaced.
 
+import { Reply, Tag } from '../addon/frames.js'
+import { Keyed } from '../addon/keys.js'
+import { native } from '../addon/native.js'
+import { badPayload, located } from '../errors.js'
 import { Crossing, KEPT, type Operation, PENDING, isToken, nextResult } from '../field-cipher/crossing.js'
-import { isObject } from '../shared/arguments.js'
-import { badPayload, located } from '../shared/errors.js'
-import { Reply, Tag } from '../shared/frames.js'
-import { Keyed } from '../shared/keyed.js'
-import { MAX_TOKENS, tooLargeToRead } from '../shared/limits.js'
-import { native } from '../shared/native.js'
+import { isObject } from '../values/arguments.js'
+import { MAX_TOKENS, tooLargeToRead } from '../values/limits.js'
 import { Look, lookOf } from './ciphertext.js'
 import { type ContextTemplate, idText } from './context.js'
 import { Coverage } from './coverage.js'
@@ -20,6 +20,7 @@ const enum RowTag {
   Line = 0x52, // R
   Context = 0x43, // C
   Field = 0x46, // F
+  Value = 0x56, // V
   Missed = 0x4d, // M
   Path = 0x50, // P
 }

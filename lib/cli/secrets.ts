@@ -1,8 +1,8 @@
 // The keys of the `polycipher` command, from a key file or the environment.
 
+import { badKey, isOurs, located } from '../errors.js'
+import { readTextFile } from '../files/text-file.js'
 import { assertExpanded, readEnvText } from '../laravel/env/index.js'
-import { badKey, isOurs, located } from '../shared/errors.js'
-import { readTextFile } from '../shared/text-file.js'
 import type { Warn } from './warnings.js'
 
 /** Looks up a variable, in the key file first. */

@@ -1,8 +1,8 @@
 // Notices where `--from laravel` had to guess whether a payload was serialized.
 
 import { type ReadPrevious, toPrevious } from '../field-cipher/previous.js'
-import type { Encryptor } from '../node-laravel-encryptor/index.js'
-import { isObject } from '../shared/arguments.js'
+import type { Encryptor } from '../laravel/encryptor/index.js'
+import { isObject } from '../values/arguments.js'
 import { count } from './warnings.js'
 
 interface Column {

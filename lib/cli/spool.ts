@@ -3,8 +3,8 @@
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { native } from '../addon/native.js'
 import { FieldCipher } from '../field-cipher/field-cipher.js'
-import { native } from '../shared/native.js'
 
 const PIECE_BYTES = 2 ** 20
 

@@ -1,8 +1,8 @@
 // Feeds a file or standard input to a rewriter, as UTF-8 and in small slices.
 
 import { createReadStream } from 'node:fs'
-import { badPayload } from '../shared/errors.js'
-import { detectEncoding } from '../shared/text-file.js'
+import { badPayload } from '../errors.js'
+import { detectEncoding } from '../files/text-file.js'
 import type { Output } from './output.js'
 import type { Rewriter } from './rewrite.js'
 

@@ -1,6 +1,6 @@
 // What a command says of a doubtful result, and what --strict makes of that.
 
-import { badPayload } from '../shared/errors.js'
+import { badPayload } from '../errors.js'
 
 /** Prints each message. Under `--strict` it throws them, so it is called before any output is released. */
 export type Warn = (...messages: string[]) => void

@@ -1,8 +1,10 @@
-import { failure } from '../shared/errors.js'
-import { Reply, Request } from '../shared/frames.js'
-import type { Keyed } from '../shared/keyed.js'
-import { MAX_PLAINTEXT, tooLargeToRead } from '../shared/limits.js'
-import { native } from '../shared/native.js'
+// FieldCipher's values on their way to the addon and back.
+
+import { Reply, Request } from '../addon/frames.js'
+import type { Keyed } from '../addon/keys.js'
+import { native } from '../addon/native.js'
+import { failure } from '../errors.js'
+import { MAX_PLAINTEXT, tooLargeToRead } from '../values/limits.js'
 import type { ReadPrevious } from './previous.js'
 import { readValue, writePadded } from './values.js'
 

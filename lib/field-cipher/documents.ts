@@ -1,8 +1,10 @@
-import { describe, isContainer, isObject, isRecord } from '../shared/arguments.js'
-import { badArgument, inField, located, shortened } from '../shared/errors.js'
-import type { Reply } from '../shared/frames.js'
-import { MAX_TOKENS } from '../shared/limits.js'
-import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../shared/walk.js'
+// Finds the chosen fields of documents, and replaces them in copies.
+
+import type { Reply } from '../addon/frames.js'
+import { badArgument, inField, located, shortened } from '../errors.js'
+import { describe, isContainer, isObject, isRecord } from '../values/arguments.js'
+import { MAX_TOKENS } from '../values/limits.js'
+import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../values/walk.js'
 import { type Crossing, KEPT, PENDING, isToken, nextResult } from './crossing.js'
 import { type Model, type Plaintexts, assertShowsNothing, serializesItself } from './models.js'
 import { outline } from './outline.js'

@@ -1,9 +1,10 @@
-// oxlint-disable no-explicit-any -- without a type argument, any document fits
-import { isObject, toOptions } from '../shared/arguments.js'
-import { badArgument, inField } from '../shared/errors.js'
-import { Request } from '../shared/frames.js'
-import type { Keyed } from '../shared/keyed.js'
-import { native } from '../shared/native.js'
+// FieldCipher, the package's own format.
+
+import { Request } from '../addon/frames.js'
+import type { Keyed } from '../addon/keys.js'
+import { native } from '../addon/native.js'
+import { badArgument, inField } from '../errors.js'
+import { isObject, toOptions } from '../values/arguments.js'
 import { Crossing, FieldTag, type Operation, PENDING, nextResult } from './crossing.js'
 import { Documents } from './documents.js'
 import { expandKeys } from './keys.js'

@@ -1,7 +1,9 @@
-import { toKey } from '../shared/arguments.js'
-import { badKey } from '../shared/errors.js'
-import { Keyed } from '../shared/keyed.js'
-import { native } from '../shared/native.js'
+// Checks FieldCipher's keys, and hands them to the addon.
+
+import { Keyed } from '../addon/keys.js'
+import { native } from '../addon/native.js'
+import { badKey } from '../errors.js'
+import { toKey } from '../values/arguments.js'
 
 export function expandKeys(keys: unknown, indexKey?: unknown): Keyed {
   if (!Array.isArray(keys) || keys.length === 0) {

@@ -1,7 +1,9 @@
-import { toList } from '../shared/arguments.js'
-import type { Reply } from '../shared/frames.js'
-import type { Keyed } from '../shared/keyed.js'
-import type { Box } from '../shared/walk.js'
+// Batches of documents on the thread pool.
+
+import type { Reply } from '../addon/frames.js'
+import type { Keyed } from '../addon/keys.js'
+import { toList } from '../values/arguments.js'
+import type { Box } from '../values/walk.js'
 import { type Documents, inRow } from './documents.js'
 
 /** A chunk is copied in one turn of the event loop, so these bound the stall. */

@@ -1,8 +1,8 @@
 // Checks that the encrypted copy of an object which serializes itself shows no chosen value.
 
-import { describe } from '../shared/arguments.js'
-import { badArgument, inField } from '../shared/errors.js'
-import { stringifyJson } from '../shared/json.js'
+import { badArgument, inField } from '../errors.js'
+import { describe } from '../values/arguments.js'
+import { stringifyJson } from '../values/json.js'
 import type { Step } from './plan.js'
 import { type IsHarmless, strayInOutput } from './stray-values.js'
 

@@ -1,8 +1,8 @@
 // Reads the options of FieldCipher and of its methods.
 
-import { describe, toOptions } from '../shared/arguments.js'
-import { badArgument } from '../shared/errors.js'
-import { warnOfUnknownOptions } from '../shared/warnings.js'
+import { badArgument } from '../errors.js'
+import { describe, toOptions } from '../values/arguments.js'
+import { warnOfUnknownOptions } from '../warnings.js'
 import { toBinding } from './plan.js'
 
 const KNOWN = ['keys', 'fields', 'previous', 'indexKey', 'nulls', 'requireContext']

@@ -1,7 +1,7 @@
 // A stand-in for measuring a document, since a class instance is gone into only on the way to a field.
 
-import { isObject, isRecord } from '../shared/arguments.js'
-import { MAX_DEPTH, assertListLength } from '../shared/limits.js'
+import { isObject, isRecord } from '../values/arguments.js'
+import { MAX_DEPTH, assertListLength } from '../values/limits.js'
 import type { Step } from './plan.js'
 
 /** `document` with each instance on a path made plain. What is shared or circular stays so. */

@@ -1,7 +1,9 @@
-import { describe, isObject, toText } from '../shared/arguments.js'
-import { badArgument } from '../shared/errors.js'
-import { MAX_DEPTH, tooDeep } from '../shared/limits.js'
-import { warnOfUnknownOptions } from '../shared/warnings.js'
+// The `fields` option as a tree of steps.
+
+import { badArgument } from '../errors.js'
+import { describe, isObject, toText } from '../values/arguments.js'
+import { MAX_DEPTH, tooDeep } from '../values/limits.js'
+import { warnOfUnknownOptions } from '../warnings.js'
 
 /** A point on the way to the chosen fields. */
 export interface Step {

@@ -1,7 +1,9 @@
+// The `previous` option: reading values that an older format wrote.
+
 import { types } from 'node:util'
-import { asBuffer, describe, isContainer, isObject } from '../shared/arguments.js'
-import { badArgument, badPayload, failure, isOurs } from '../shared/errors.js'
-import { native } from '../shared/native.js'
+import { native } from '../addon/native.js'
+import { badArgument, badPayload, failure, isOurs } from '../errors.js'
+import { asBuffer, describe, isContainer, isObject } from '../values/arguments.js'
 
 /** Gives the plain value for one that is not a token. */
 export type ReadPrevious = (value: unknown, path: string) => unknown

@@ -1,7 +1,7 @@
 // Finds a chosen value that stands in a shape which its path does not reach, and would stay readable.
 
-import { isObject } from '../shared/arguments.js'
-import { MAX_DEPTH, assertListLength, tooDeep } from '../shared/limits.js'
+import { isObject } from '../values/arguments.js'
+import { MAX_DEPTH, assertListLength, tooDeep } from '../values/limits.js'
 import type { Step } from './plan.js'
 
 /** MongoDB's operators that carry values of the fields under them. `$unset` and `$rename` carry none. */

@@ -1,7 +1,5 @@
 // The types of FieldCipher's options, paths and stored documents.
-// oxlint-disable no-explicit-any -- without a type argument, any document fits
-
-import type { DottedPaths, Given, ListedPaths, Opaque } from '../shared/path-types.js'
+import type { DottedPaths, Given, ListedPaths, Opaque } from '../values/path-types.js'
 
 /** The objects that a path goes on into. An array that holds itself ends after ten levels. */
 type Below<Value, Depth extends unknown[] = []> = unknown extends Value

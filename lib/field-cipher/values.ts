@@ -1,6 +1,8 @@
 // A value as the format's type letter and content, and back.
 
 import { types } from 'node:util'
+import { type Reply, type Request, Tag } from '../addon/frames.js'
+import { badArgument, badPayload } from '../errors.js'
 import {
   describe,
   hasNamedProperties,
@@ -8,12 +10,10 @@ import {
   isPlainObject,
   isoText,
   viewBytes,
-} from '../shared/arguments.js'
-import { badArgument, badPayload } from '../shared/errors.js'
-import { type Reply, type Request, Tag } from '../shared/frames.js'
-import { parseJson, stringifyChecked } from '../shared/json.js'
-import { assertWithinLimits } from '../shared/limits.js'
-import { type Key, joinPath } from '../shared/walk.js'
+} from '../values/arguments.js'
+import { parseJson, stringifyChecked } from '../values/json.js'
+import { assertWithinLimits } from '../values/limits.js'
+import { type Key, joinPath } from '../values/walk.js'
 
 const enum Kind {
   String = 0x73, // s

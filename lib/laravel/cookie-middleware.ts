@@ -1,7 +1,9 @@
-import type { Encryptor } from '../node-laravel-encryptor/encryptor.js'
-import { toText } from '../shared/arguments.js'
+// Middleware that reads and sets Laravel's cookies.
+
+import { toText } from '../values/arguments.js'
 import { CookieCipher, type LaravelCookiesOptions } from './cookies.js'
-import { assertUsableKey } from './encryptor.js'
+import { assertUsableKey } from './encryptor/argument.js'
+import type { Encryptor } from './encryptor/encryptor.js'
 import { type LaravelResponse, type Middleware, assertMiddlewareCall } from './http.js'
 import { setCookieHeader } from './set-cookie.js'
 

@@ -1,9 +1,11 @@
+// Reads the encrypted cookies of a `Cookie` header.
+
 import { parse } from 'cookie'
-import type { Encryptor } from '../node-laravel-encryptor/encryptor.js'
-import { type CookieFormat, readCookieFormat } from '../node-laravel-encryptor/options.js'
-import { toList, toOptions, toText } from '../shared/arguments.js'
-import { isOurs } from '../shared/errors.js'
-import { toEncryptor } from './encryptor.js'
+import { isOurs } from '../errors.js'
+import { toList, toOptions, toText } from '../values/arguments.js'
+import { toEncryptor } from './encryptor/argument.js'
+import type { Encryptor } from './encryptor/encryptor.js'
+import { type CookieFormat, readCookieFormat } from './encryptor/options.js'
 
 export interface LaravelCookiesOptions {
   /** Cookies that are not encrypted, as in `EncryptCookies`. Anyone can forge these. */

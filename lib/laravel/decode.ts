@@ -1,12 +1,14 @@
+// A stored session's bytes as its attributes.
+
 import { isUtf8 } from 'node:buffer'
-import { Encryptor } from '../node-laravel-encryptor/encryptor.js'
+import { badPayload, failure, located } from '../errors.js'
 import { unserialize } from '../php/index.js'
-import { asBuffer, isObject, toData, toOptions } from '../shared/arguments.js'
-import { badPayload, failure, located } from '../shared/errors.js'
-import { parseJson } from '../shared/json.js'
-import { MAX_PLAINTEXT, tooLarge } from '../shared/limits.js'
-import type { Data, Plain } from '../shared/native.js'
-import { toEncryptor } from './encryptor.js'
+import { asBuffer, isObject, toData, toOptions } from '../values/arguments.js'
+import type { Data, Plain } from '../values/data.js'
+import { parseJson } from '../values/json.js'
+import { MAX_PLAINTEXT, tooLarge } from '../values/limits.js'
+import { toEncryptor } from './encryptor/argument.js'
+import { Encryptor } from './encryptor/encryptor.js'
 import { parseExactJson } from './exact-json.js'
 
 /** Laravel's `config('session.driver')`. */

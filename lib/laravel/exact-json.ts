@@ -1,6 +1,8 @@
-import { isObject, setOwn } from '../shared/arguments.js'
-import { parseJson } from '../shared/json.js'
-import type { Plain } from '../shared/native.js'
+// Parses PHP's JSON without rounding its 64-bit integers.
+
+import { isObject, setOwn } from '../values/arguments.js'
+import type { Plain } from '../values/data.js'
+import { parseJson } from '../values/json.js'
 
 /** PHP writes no integer of more than 19 digits. */
 const LONG_INTEGER = /^-?\d{16,19}$/

@@ -1,7 +1,7 @@
 // The least that we need of a request and a response, so that any framework's types fit.
 
-import { describe, isObject } from '../shared/arguments.js'
-import { badArgument } from '../shared/errors.js'
+import { badArgument } from '../errors.js'
+import { describe, isObject } from '../values/arguments.js'
 import type { LaravelSession } from './session.js'
 import type { CookieAttributes } from './set-cookie.js'
 

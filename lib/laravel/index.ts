@@ -1,3 +1,5 @@
+// `polycipher/laravel`: Laravel's cookies, sessions and settings.
+
 export { type LaravelCookiesOptions, readCookies } from './cookies.js'
 export { laravelCookies } from './cookie-middleware.js'
 export { type DecodeSessionOptions, type SessionData, type SessionDriver, decodeSession } from './decode.js'

@@ -1,4 +1,6 @@
-import { toText } from '../shared/arguments.js'
+// One session, and who is logged in to it.
+
+import { toText } from '../values/arguments.js'
 import type { SessionData } from './decode.js'
 
 /** A live session. Changing it changes nothing in Laravel. */

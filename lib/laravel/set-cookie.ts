@@ -1,7 +1,9 @@
+// Writes a `Set-Cookie` header as Laravel does.
+
 import { types } from 'node:util'
 import { type SerializeOptions, serialize } from 'cookie'
-import { describe, toOptions } from '../shared/arguments.js'
-import { badArgument } from '../shared/errors.js'
+import { badArgument } from '../errors.js'
+import { describe, toOptions } from '../values/arguments.js'
 
 export interface CookieAttributes {
   /** In seconds. With neither this nor `expires`, the cookie lasts until the browser closes. */

@@ -1,6 +1,7 @@
-// oxlint-disable no-explicit-any -- as with JSON.parse, only the caller knows the type
-import { toData } from '../shared/arguments.js'
-import { native } from '../shared/native.js'
+// `polycipher/php`: PHP's `serialize` and `unserialize`.
+
+import { native } from '../addon/native.js'
+import { toData } from '../values/arguments.js'
 import { readValue } from './read.js'
 import { writeValue } from './write.js'
 

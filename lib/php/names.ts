@@ -1,7 +1,7 @@
 // What PHP knows about a value that its JavaScript form does not show.
 
-import { setOwn } from '../shared/arguments.js'
-import type { Data, Plain } from '../shared/native.js'
+import { setOwn } from '../values/arguments.js'
+import type { Data, Plain } from '../values/data.js'
 import type { PhpObject } from './values.js'
 
 /** A property's name as PHP writes it. Only `__serialize` writes integers. */

@@ -1,6 +1,8 @@
-import { isObject, setOwn } from '../shared/arguments.js'
-import { Reply } from '../shared/frames.js'
-import type { Plain } from '../shared/native.js'
+// Builds JavaScript values from the addon's reading of PHP data.
+
+import { Reply } from '../addon/frames.js'
+import { isObject, setOwn } from '../values/arguments.js'
+import type { Plain } from '../values/data.js'
 import { type StoredName, decodeName, setProperties, sharedArrays } from './names.js'
 import { PhpTag } from './tags.js'
 import { PhpEnum, PhpObject } from './values.js'

@@ -7,7 +7,6 @@ export const enum PhpTag {
   Natural = 0x75, // u
   Bigint = 0x69, // i
   String = 0x73, // s
-  Bytes = 0x62, // b
   Property = 0x70, // p
   List = 0x5b, // [
   Map = 0x7b, // {

@@ -1,4 +1,8 @@
+// Turns a JavaScript value into the frames that the addon serializes for PHP.
+
 import { types } from 'node:util'
+import { Request } from '../addon/frames.js'
+import { badArgument, inField } from '../errors.js'
 import {
   describe,
   hasNamedProperties,
@@ -8,12 +12,10 @@ import {
   toData,
   toText,
   viewBytes,
-} from '../shared/arguments.js'
-import { badArgument, inField } from '../shared/errors.js'
-import { Request } from '../shared/frames.js'
-import { Meter } from '../shared/limits.js'
-import type { Data } from '../shared/native.js'
-import { type Key, joinPath } from '../shared/walk.js'
+} from '../values/arguments.js'
+import type { Data } from '../values/data.js'
+import { Meter } from '../values/limits.js'
+import { type Key, joinPath } from '../values/walk.js'
 import { type StoredName, encodeName, sharedArrays, storedNames } from './names.js'
 import { PhpTag } from './tags.js'
 import { PhpEnum, PhpObject } from './values.js'

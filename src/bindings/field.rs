@@ -8,17 +8,17 @@ use napi_derive::napi;
 use zeroize::{Zeroizing, zeroize_bytes};
 
 use super::Result;
-use super::calls::with_request;
 use super::job::{Deliver, Job};
 use super::node_api::{self, Found};
 use super::results::{self, text_or_bytes};
-use super::session::{self, register, secret_and_kind};
+use super::seal_and_open::with_request;
+use super::thread_state::{self, register, secret_and_kind};
 use crate::error;
 use crate::formats::field::{FieldKeys, Workspace, key_from_bytes, key_from_text};
-use crate::formats::rows::{Rows, Selection};
 use crate::frames::reply::Reply;
 use crate::frames::request::Request;
 use crate::frames::{field, rows};
+use crate::rows::{Rows, Selection};
 
 fn key(value: Unknown) -> error::Result<Zeroizing<[u8; 32]>> {
     match secret_and_kind(value)? {
@@ -42,7 +42,7 @@ pub fn field_keys(env: &Env, owner: Unknown, keys: Vec<Unknown>, index_key: Opti
 /// The reply to a request of labels, contexts and values.
 #[napi(catch_unwind)]
 pub fn fields<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         let keys = registry.get(id)?;
         with_request(request, len, |request| {
             field::run(keys, request, Reply(&mut scratch.reply), &mut scratch.field, &mut scratch.output);
@@ -55,7 +55,7 @@ pub fn fields<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Resu
 /// As `fields`, on the thread pool.
 #[napi(catch_unwind)]
 pub fn fields_in_pool(id: u32, request: Unknown, len: u32) -> Result<AsyncTask<Job>> {
-    let keys = session::with(|registry, _| registry.share::<FieldKeys>(id))?;
+    let keys = thread_state::with(|registry, _| registry.share::<FieldKeys>(id))?;
     let mut request = with_request(request, len, |request| Ok(request.0.to_vec()))?;
     Ok(Job::start(Deliver::TextOrBytes, move |reply| {
         field::run(&keys, Request(&request), Reply(reply), &mut Workspace::default(), &mut Vec::new());
@@ -67,7 +67,7 @@ pub fn fields_in_pool(id: u32, request: Unknown, len: u32) -> Result<AsyncTask<J
 /// The blind index for a request of a label and a value.
 #[napi(catch_unwind)]
 pub fn field_index<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         with_request(request, len, |request| {
             field::blind_index(registry.get(id)?, request, &mut scratch.output)
         })?;
@@ -89,7 +89,7 @@ pub fn rows(
 /// A reply with the rows that `bytes` complete.
 #[napi(catch_unwind)]
 pub fn push_rows<'env>(env: &'env Env, id: u32, bytes: Unknown, is_last: bool) -> Result<Unknown<'env>> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         let mut stream = registry.get::<Mutex<Rows>>(id)?.lock().unwrap_or_else(PoisonError::into_inner);
         node_api::with_bytes(bytes, |bytes| {
             rows::push(&mut stream, bytes, is_last, Reply(&mut scratch.reply));

@@ -4,9 +4,9 @@ use napi::Env;
 use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
-use super::calls::{AnyFormat, Signer};
 use super::node_api::Found;
-use super::session::{self, register, secret, secret_and_kind};
+use super::seal_and_open::{AnyFormat, Signer};
+use super::thread_state::{self, register, secret, secret_and_kind};
 use super::{Result, large_strings};
 use crate::error;
 use crate::formats::encrypto::Encrypto;
@@ -31,7 +31,7 @@ fn register_format<F: Format + 'static>(
 /// Wipes the keys of owners that were collected, and gives back work space.
 #[napi(catch_unwind)]
 pub fn after_collection(env: &Env) -> Result<()> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         registry.sweep(env);
         scratch.trim();
         large_strings::after_collection(env);

@@ -6,7 +6,7 @@ use napi_derive::napi;
 
 use super::job::{Deliver, Job};
 use super::results::text_or_bytes;
-use super::session::{self, register, secret};
+use super::thread_state::{self, register, secret};
 use super::{Result, node_api};
 use crate::formats::kripke::Kripke;
 use crate::limits::MAX_TOKEN;
@@ -52,9 +52,9 @@ pub fn kripke(
 /// Seals or opens on the thread pool. The cipher comes with each call, as it is a public property.
 #[napi(catch_unwind)]
 pub fn kripke_in_pool(id: u32, cipher: String, seals: bool, input: Unknown) -> Result<AsyncTask<Job>> {
-    let kripke = session::with(|registry, _| registry.share::<Kripke>(id))?;
+    let kripke = thread_state::with(|registry, _| registry.share::<Kripke>(id))?;
     let algorithm = Algorithm::named(&cipher)?;
-    super::calls::start(seals, input, move |direction, input, output| {
+    super::seal_and_open::start(seals, input, move |direction, input, output| {
         direction.apply(&kripke.with(algorithm), input, None, output)
     })
 }
@@ -62,7 +62,7 @@ pub fn kripke_in_pool(id: u32, cipher: String, seals: bool, input: Unknown) -> R
 /// Derives the key for `salt` on the thread pool.
 #[napi(catch_unwind)]
 pub fn kripke_derive(id: u32, salt: Unknown) -> Result<AsyncTask<Job>> {
-    let kripke = session::with(|registry, _| registry.share::<Kripke>(id))?;
+    let kripke = thread_state::with(|registry, _| registry.share::<Kripke>(id))?;
     let salt = secret(salt)?;
     Ok(Job::start(Deliver::Bytes, move |key| {
         key.extend_from_slice(&kripke.derive(kripke.kdf, &salt));
@@ -73,7 +73,7 @@ pub fn kripke_derive(id: u32, salt: Unknown) -> Result<AsyncTask<Job>> {
 /// `text` with its signature, if there is an HMAC key.
 #[napi(catch_unwind)]
 pub fn kripke_sign<'env>(env: &'env Env, id: u32, text: Unknown) -> Result<Unknown<'env>> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         node_api::read(text, MAX_TOKEN, &mut scratch.input)?;
         registry.get::<Kripke>(id)?.sign(&mut scratch.input);
         text_or_bytes(env, &mut scratch.input)
@@ -83,7 +83,7 @@ pub fn kripke_sign<'env>(env: &'env Env, id: u32, text: Unknown) -> Result<Unkno
 /// Whether the signature is right, or neither present nor expected.
 #[napi(catch_unwind)]
 pub fn kripke_verify(id: u32, token: Unknown) -> Result<bool> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         node_api::read(token, MAX_TOKEN, &mut scratch.input)?;
         registry.get::<Kripke>(id)?.verify(&scratch.input)
     })

@@ -1,18 +1,18 @@
-//! The functions that `lib/shared/native.ts` describes: convert, call a format, map the error.
+//! The functions that `lib/addon/native.ts` describes: convert, call a format, map the error.
 
-pub mod calls;
 pub mod field;
+pub mod keyless;
 pub mod keys;
 pub mod kripke;
 pub mod php;
-pub mod tools;
+pub mod seal_and_open;
 
 mod job;
 mod large_strings;
 mod node_api;
 mod registry;
 mod results;
-mod session;
+mod thread_state;
 
 use crate::error::Error;
 

@@ -4,9 +4,9 @@ use napi::Env;
 use napi::bindgen_prelude::Unknown;
 use napi_derive::napi;
 
-use super::calls::{AnyFormat, apply, with_request};
 use super::results::{self, text_or_bytes, token_string};
-use super::session::{self, Scratch};
+use super::seal_and_open::{AnyFormat, apply, with_request};
+use super::thread_state::{self, Scratch};
 use super::{Result, node_api};
 use crate::formats::Direction;
 use crate::frames::php::{serialize, unserialize, unserialize_if_serialized};
@@ -16,7 +16,7 @@ use crate::limits::MAX_PLAINTEXT;
 /// The serialization of the value in a request, as a `Buffer`.
 #[napi(catch_unwind)]
 pub fn php_serialize<'env>(env: &'env Env, request: Unknown, len: u32) -> Result<Unknown<'env>> {
-    session::with(|_, Scratch { output, .. }| {
+    thread_state::with(|_, Scratch { output, .. }| {
         with_request(request, len, |request| serialize(request, output))?;
         results::buffer(env, output)
     })
@@ -25,7 +25,7 @@ pub fn php_serialize<'env>(env: &'env Env, request: Unknown, len: u32) -> Result
 /// A reply with the value that a string or bytes hold.
 #[napi(catch_unwind)]
 pub fn php_unserialize<'env>(env: &'env Env, serialized: Unknown) -> Result<Unknown<'env>> {
-    session::with(|_, Scratch { input, reply, .. }| {
+    thread_state::with(|_, Scratch { input, reply, .. }| {
         node_api::read(serialized, MAX_PLAINTEXT, input)?;
         unserialize(input, &mut Reply(reply))?;
         text_or_bytes(env, reply)
@@ -35,7 +35,7 @@ pub fn php_unserialize<'env>(env: &'env Env, serialized: Unknown) -> Result<Unkn
 /// The token for the serialization of the value in a request.
 #[napi(catch_unwind)]
 pub fn seal_php<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
-    session::with(|registry, Scratch { input, output, .. }| {
+    thread_state::with(|registry, Scratch { input, output, .. }| {
         with_request(request, len, |request| serialize(request, input))?;
         Direction::Seal.apply(&**registry.get::<AnyFormat>(id)?, input, None, output)?;
         token_string(env, output)
@@ -45,7 +45,7 @@ pub fn seal_php<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Re
 /// A reply with a token's value: unserialized if it is serialized, and else as it is.
 #[napi(catch_unwind)]
 pub fn open_php<'env>(env: &'env Env, id: u32, token: Unknown) -> Result<Unknown<'env>> {
-    session::with(|registry, scratch| {
+    thread_state::with(|registry, scratch| {
         apply(Direction::Open, (registry, scratch), id, token, None)?;
         unserialize_if_serialized(&scratch.output, &mut Reply(&mut scratch.reply))?;
         text_or_bytes(env, &mut scratch.reply)

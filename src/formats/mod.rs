@@ -8,7 +8,6 @@ pub mod hmac_symmetric;
 pub mod identify;
 pub mod kripke;
 pub mod laravel;
-pub mod rows;
 pub mod timebased;
 pub mod xor;
 

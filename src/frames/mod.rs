@@ -2,7 +2,7 @@
 //!
 //! A Node-API call per value costs more than encrypting it. So JavaScript writes a *request*, frames
 //! in one byte array, and gets a *reply*, frames in one string that it can slice without copying.
-//! `lib/shared/frames.ts` is the other side of both.
+//! `lib/addon/frames.ts` is the other side of both.
 
 pub mod batch;
 pub mod field;

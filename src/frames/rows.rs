@@ -2,7 +2,7 @@
 
 use super::reply::Reply;
 use crate::error::Result;
-use crate::formats::rows::{Found, Rows, Visitor};
+use crate::rows::{Found, Rows, Visitor};
 
 /// Text to copy to the output.
 const KEEP: u8 = b'K';

@@ -1,4 +1,5 @@
 'use strict'
+// Sets up the Laravel app of these tests.
 
 const fs = require('node:fs')
 const path = require('node:path')

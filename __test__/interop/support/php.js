@@ -1,4 +1,5 @@
 'use strict'
+// Calls the PHP scripts of these tests.
 
 const { execFileSync } = require('node:child_process')
 const path = require('node:path')

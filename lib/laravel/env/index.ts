@@ -2,9 +2,9 @@
 
 import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
-import { describe } from '../../shared/arguments.js'
-import { badArgument } from '../../shared/errors.js'
-import { UNREADABLE, decodeText } from '../../shared/text-file.js'
+import { badArgument } from '../../errors.js'
+import { UNREADABLE, decodeText } from '../../files/text-file.js'
+import { describe } from '../../values/arguments.js'
 import { parseEntries } from './parse.js'
 import { assertExpanded } from './unexpanded.js'
 import { type EnvValue, processVariable, resolveEntries, toEnvValue } from './values.js'

@@ -1,6 +1,6 @@
 // The grammar of a .env file, as phpdotenv 5 has it. White space is PHP's, which is ASCII only.
 
-import { type CodedError, badArgument } from '../../shared/errors.js'
+import { type CodedError, badArgument } from '../../errors.js'
 
 /** A value cut before each `$` that may start a reference. */
 export type Pieces = string[]

@@ -1,7 +1,7 @@
 // Tells a key from the text that stands in for one until a shell, template or secret store replaces it.
 
-import { badKey } from '../../shared/errors.js'
-import { UNREADABLE } from '../../shared/text-file.js'
+import { badKey } from '../../errors.js'
+import { UNREADABLE } from '../../files/text-file.js'
 
 /** `${NAME}` and `${NAME:-default}`, which count anywhere in a value. */
 const BRACED = /\$\{(?:[\w.]+|[A-Z_][A-Z\d_]+:?[-=?+][^{}]*)\}/

@@ -1,6 +1,6 @@
 // From a .env file's entries to values: references, and the words that Laravel's `env()` knows.
 
-import { failure } from '../../shared/errors.js'
+import { failure } from '../../errors.js'
 import type { Entry } from './parse.js'
 
 /** What Laravel's `env()` gives for a variable that is set. */

@@ -1,3 +1,5 @@
+// Laravel's `cookie` session driver.
+
 import { parseSessionCookie } from '../decode.js'
 import { unixSeconds } from './expiry.js'
 import { SessionStore } from './store.js'

@@ -1,5 +1,7 @@
-import { describe, isObject, toData, toOptions } from '../../shared/arguments.js'
-import { badArgument } from '../../shared/errors.js'
+// Laravel's `database` session driver.
+
+import { badArgument } from '../../errors.js'
+import { describe, isObject, toData, toOptions } from '../../values/arguments.js'
 import { expiryAfter } from './expiry.js'
 import { SessionStore } from './store.js'
 

@@ -1,5 +1,7 @@
-import { describe } from '../../shared/arguments.js'
-import { badArgument } from '../../shared/errors.js'
+// When a stored session is too old.
+
+import { badArgument } from '../../errors.js'
+import { describe } from '../../values/arguments.js'
 
 const DEFAULT_LIFETIME_MINUTES = 120
 

@@ -1,10 +1,12 @@
+// Laravel's `file` session driver.
+
 import type { Stats } from 'node:fs'
 import { readFile, stat } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { toOptions, toText } from '../../shared/arguments.js'
-import { badArgument } from '../../shared/errors.js'
-import { tooLarge } from '../../shared/limits.js'
+import { badArgument } from '../../errors.js'
+import { toOptions, toText } from '../../values/arguments.js'
+import { tooLarge } from '../../values/limits.js'
 import { MAX_STORED_BYTES } from '../decode.js'
 import { expiryAfter, unixSeconds } from './expiry.js'
 import { SessionStore } from './store.js'

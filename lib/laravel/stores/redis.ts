@@ -1,6 +1,7 @@
-// oxlint-disable no-explicit-any -- each client's own overloads must fit
-import { describe, isObject, toData, toOptions, toText } from '../../shared/arguments.js'
-import { badArgument } from '../../shared/errors.js'
+// Laravel's `redis` session driver.
+
+import { badArgument } from '../../errors.js'
+import { describe, isObject, toData, toOptions, toText } from '../../values/arguments.js'
 import { SessionStore } from './store.js'
 
 /** A client of ioredis, or of node-redis 4 or later. Wrap any other as `{ getBuffer(key) }`. */

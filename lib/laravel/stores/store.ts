@@ -1,7 +1,9 @@
+// What every session store offers.
+
 import { inspect } from 'node:util'
-import { describe } from '../../shared/arguments.js'
-import { isOurs } from '../../shared/errors.js'
-import type { Data } from '../../shared/native.js'
+import { isOurs } from '../../errors.js'
+import { describe } from '../../values/arguments.js'
+import type { Data } from '../../values/data.js'
 import type { SessionDriver } from '../decode.js'
 
 /** Finds what the driver stored for a well-formed id, or `null` if that is missing or expired. */

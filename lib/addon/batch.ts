@@ -1,0 +1,86 @@
+// Many texts through one format, in few calls to the addon.
+
+import type { CodedError } from '../errors.js'
+import type { Plain } from '../values/data.js'
+import { MAX_TOKENS, tooLargeToRead } from '../values/limits.js'
+import type { Holder, Key } from '../values/walk.js'
+import { Reply, Tag } from './frames.js'
+import type { Sealer } from './keys.js'
+import { native } from './native.js'
+
+/** Larger replies leave the cache, and each result keeps its whole reply alive. */
+const CHUNK_CHARACTERS = 2 ** 13
+
+export type Direction = 'seal' | 'open'
+
+/** Where a batch's results go. */
+export interface Receiver {
+  done(result: Plain, holder: Holder, key: Key): void
+  failed(error: CodedError, holder: Holder, key: Key): void
+}
+
+/** Takes many values through a format in one call to the addon, or a few for a large document. */
+export class Batch {
+  #texts: string[] = []
+  #characters = 0
+  #written = 0
+  readonly #holders: Holder[] = []
+  readonly #keys: Key[] = []
+
+  constructor(
+    private readonly sealer: Sealer,
+    private readonly direction: Direction,
+    private readonly receiver: Receiver,
+  ) {}
+
+  /** For `Walk`: the room that a document's tokens take. */
+  get tokenBytes(): number {
+    return this.direction === 'open' ? MAX_TOKENS : 0
+  }
+
+  add(text: string, holder: Holder, key: Key): void {
+    // Joining a long text would only copy it twice more.
+    if (text.length > CHUNK_CHARACTERS) return this.#sendAlone(text, holder, key)
+    const index = this.#texts.length
+    this.#texts[index] = text
+    this.#holders[index] = holder
+    this.#keys[index] = key
+    this.#characters += text.length + 1
+    if (this.#characters > CHUNK_CHARACTERS) this.finish()
+  }
+
+  /** Sends what was added. */
+  finish(): void {
+    const { receiver } = this
+    const texts = this.#texts
+    const holders = this.#holders
+    const keys = this.#keys
+    this.#texts = []
+    this.#characters = 0
+    const seals = this.direction === 'seal'
+    const frames =
+      texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length) : null
+    if (frames === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
+    this.#count(frames)
+    const reply = new Reply(frames)
+    for (let i = 0; i < texts.length; i++) {
+      if (reply.next() === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
+      else receiver.done(reply.plain(), holders[i], keys[i])
+    }
+  }
+
+  #sendAlone(text: string, holder: Holder, key: Key): void {
+    let result: Plain
+    try {
+      result = this.direction === 'seal' ? this.sealer.seal(text) : this.sealer.open(text)
+    } catch (error) {
+      return this.receiver.failed(error as CodedError, holder, key)
+    }
+    this.#count(result)
+    this.receiver.done(result, holder, key)
+  }
+
+  #count(results: Plain): void {
+    if (this.direction === 'seal' && (this.#written += results.length) > MAX_TOKENS) throw tooLargeToRead()
+  }
+}

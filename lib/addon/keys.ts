@@ -1,0 +1,96 @@
+// Handles to keys that live in the addon.
+
+import { badPayload } from '../errors.js'
+import { asBuffer } from '../values/arguments.js'
+import type { Data, Plain } from '../values/data.js'
+import { afterEachCollection } from './garbage-collection.js'
+import { native } from './native.js'
+
+afterEachCollection(native.afterCollection)
+
+/** Keys that live in the addon, and are wiped there after this object is collected. */
+export class Keyed {
+  readonly id: number
+
+  constructor(register: (owner: object) => number) {
+    this.id = register(this)
+  }
+}
+
+/** A keyed format. */
+export class Sealer extends Keyed {
+  seal(data: Data, context?: Data): string {
+    return native.seal(this.id, data, context)
+  }
+
+  open(token: Data, context?: Data): Plain {
+    return native.open(this.id, token, context)
+  }
+
+  /** `null` in place of any failure. */
+  tryOpen(token: Data, context?: Data): Plain | null {
+    return native.tryOpen(this.id, token, context)
+  }
+
+  openBytes(token: Data): Buffer {
+    return native.openBytes(this.id, token)
+  }
+}
+
+/** A keyed MAC. */
+export class Signer extends Keyed {
+  sign(data: Data): string {
+    return native.sign(this.id, data)
+  }
+
+  /** In constant time. */
+  verify(data: Data, tag: Data): boolean {
+    return native.verify(this.id, data, tag)
+  }
+}
+
+/** For a format with no MAC that only ever holds text, where other bytes mean a wrong key. */
+export function expectText(plain: Plain): string {
+  if (typeof plain === 'string') return plain
+  throw badPayload(
+    'Bad decrypt: the result is not UTF-8, so the key or IV is wrong or the ciphertext is damaged',
+  )
+}
+
+const CACHED_KEYS = 64
+
+/** Bytes can change between calls, so their content is the name. A lone surrogate keeps it apart from text. */
+function cacheName(part: Data): string {
+  return typeof part === 'string' ? part : `\udc00${asBuffer(part).toString('latin1')}`
+}
+
+/**
+ * For libraries that take the key with each call: expands each secret, or pair of them, once.
+ * They are found by hash, so that no two secrets are compared byte by byte.
+ */
+export function cacheKeys<A extends Data, T>(expand: (a: A) => T): (a: A) => T
+export function cacheKeys<A extends Data, B extends Data, T>(expand: (a: A, b: B) => T): (a: A, b: B) => T
+export function cacheKeys<T>(expand: (a: Data, b: Data) => T): (a: Data, b?: Data) => T {
+  const cache = new Map<string, Map<string, T>>()
+  let size = 0
+  function clear(): void {
+    cache.clear()
+    size = 0
+  }
+  return (a, b = '') => {
+    const outer = cacheName(a)
+    const inner = cacheName(b)
+    const known = cache.get(outer)?.get(inner)
+    if (known !== undefined) return known
+    const expanded = expand(a, b)
+    if (size === CACHED_KEYS) clear()
+    size++
+    cache.set(outer, (cache.get(outer) ?? new Map<string, T>()).set(inner, expanded))
+    return expanded
+  }
+}
+
+/** The hex HMAC under a named hash and a key. */
+export const hexSigner = cacheKeys(
+  (hash: string, key: Data) => new Signer((owner) => native.hmac(owner, hash, key, true)),
+)

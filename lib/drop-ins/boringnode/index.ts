@@ -1,0 +1,8 @@
+// The root of @boringnode/encryption.
+
+export { base64UrlDecode, base64UrlEncode } from './base64.js'
+export { BaseDriver } from './drivers/base_driver.js'
+export { Encryption } from './encryption.js'
+export * as errors from './errors.js'
+export { Hmac } from './hmac.js'
+export { EncryptionManager } from './manager.js'

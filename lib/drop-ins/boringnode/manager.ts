@@ -1,0 +1,62 @@
+// boringnode's `EncryptionManager`: encrypters by name.
+
+import { describe, isObject } from '../../values/arguments.js'
+import { Encryption } from './encryption.js'
+import { RuntimeException } from './exception.js'
+import { type ExpiryOrOptions, readOptions } from './message.js'
+import type { MessageVerifier } from './message_verifier.js'
+import type { CypherText, EncryptOptions, EncryptionConfig } from './types.js'
+
+/** Named configurations. Its methods are those of the default one's `Encryption`. */
+export class EncryptionManager<KnownEncrypters extends Record<string, EncryptionConfig>> {
+  readonly #config: { default?: keyof KnownEncrypters; list: KnownEncrypters }
+  readonly #made = new Map<keyof KnownEncrypters, Encryption>()
+
+  constructor(config: { default?: keyof KnownEncrypters; list: KnownEncrypters }) {
+    this.#config = config
+  }
+
+  /** The `Encryption` of that name, or the default one. Each is made once. */
+  use<EncrypterName extends keyof KnownEncrypters>(encrypterName?: EncrypterName): Encryption {
+    const name = encrypterName || this.#config?.default
+    if (!name) {
+      throw new RuntimeException(
+        'Cannot create encryption instance. No default encryption is defined in the config',
+      )
+    }
+    const known = this.#made.get(name)
+    if (known) return known
+    const list = this.#config?.list
+    if (isObject(name) || !isObject(list) || !Object.hasOwn(list, name)) {
+      const shown = isObject(name) ? describe(name) : String(name)
+      throw new RuntimeException(
+        `Cannot create encryption instance. Encryption "${shown}" is not defined in the config`,
+      )
+    }
+    const encryption = new Encryption(list[name])
+    this.#made.set(name, encryption)
+    return encryption
+  }
+
+  encrypt(payload: any, options?: EncryptOptions): CypherText
+  encrypt(payload: any, expiresIn?: string | number, purpose?: string): CypherText
+  encrypt(payload: any, expiryOrOptions?: ExpiryOrOptions, lastPurpose?: string): CypherText {
+    return this.use().encrypt(payload, readOptions(expiryOrOptions, lastPurpose))
+  }
+
+  decrypt<T>(value: string, purpose?: string): T | null {
+    return this.use().decrypt(value, purpose)
+  }
+
+  blindIndex(payload: any, purpose: string): string {
+    return this.use().blindIndex(payload, purpose)
+  }
+
+  blindIndexes(payload: any, purpose: string): string[] {
+    return this.use().blindIndexes(payload, purpose)
+  }
+
+  getMessageVerifier(): MessageVerifier {
+    return this.use().getMessageVerifier()
+  }
+}

@@ -1,0 +1,144 @@
+// open-encrypto-object's API: `EncryptoService`.
+
+import { types } from 'node:util'
+import { Batch, type Direction, type Receiver } from '../addon/batch.js'
+import { Sealer } from '../addon/keys.js'
+import { native } from '../addon/native.js'
+import { type CodedError, badArgument, badKey, failure, inField } from '../errors.js'
+import { describe, isContainer, isFilledRecord, isoText, withHexKey } from '../values/arguments.js'
+import type { Plain } from '../values/data.js'
+import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../values/walk.js'
+
+/**
+ * Encrypts every leaf of a document as open-encrypto-object does.
+ *
+ * Weak: the nonce repeats, so one known value reveals the others and tags can be forged.
+ * Use `FieldCipher` for new data.
+ */
+export class EncryptoService {
+  readonly #sealer: Sealer
+
+  /** Takes 32 and 16 bytes, in hex. */
+  constructor(keyHex: string, ivHex: string) {
+    requireText(keyHex, 'Encryption key (keyHex)')
+    requireText(ivHex, 'Initialization vector (ivHex)')
+    this.#sealer = withHexKey(keyHex, (key) =>
+      withHexKey(ivHex, (iv) => {
+        requireLength(key, 32, 'key length. Key')
+        requireLength(iv, 16, 'IV length. IV')
+        return new Sealer((owner) => native.encrypto(owner, key, iv))
+      }),
+    )
+  }
+
+  /** A copy of the same shape with every leaf encrypted. `undefined` stays, and a Date goes as its ISO text. */
+  encryptJsonObject<Result = any>(data: unknown): Result {
+    return new Pass(this.#sealer, 'seal', data).run() as Result
+  }
+
+  /** A decrypted copy. The format keeps no types, so the text `"123"` comes back as a number. */
+  decryptJsonObject<Result = any>(data: unknown): Result {
+    return new Pass(this.#sealer, 'open', data).run() as Result
+  }
+}
+
+function requireText(value: unknown, name: string): void {
+  if (typeof value === 'string' && value !== '') return
+  throw badKey(`Configuration Error: ${name} must be provided as a non-empty string.`)
+}
+
+function requireLength(bytes: Buffer, length: number, subject: string): void {
+  if (bytes.length === length) return
+  throw badKey(
+    `Configuration Error processing encryption key/IV: Invalid ${subject} must be ${length} bytes ` +
+      `(${2 * length} hex characters). Received ${bytes.length} bytes.`,
+  )
+}
+
+/** An instance with no properties of its own would come out as `{}`. */
+function opens(value: object): boolean {
+  return isContainer(value) || isFilledRecord(value)
+}
+
+function leafText(value: unknown): string {
+  if (value === null || typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
+    return `${value}`
+  if (types.isDate(value)) return isoText(value)
+  throw badArgument(`Cannot encrypt a value of type ${describe(value)}`)
+}
+
+/** Spares nearly every token the search for dots. Text that only ends so is let through when it fails. */
+function endsLikeToken(text: string): boolean {
+  return (
+    text.length >= 25 &&
+    text.charCodeAt(text.length - 25) === 0x2e &&
+    text.charCodeAt(text.length - 1) === 0x3d
+  )
+}
+
+function hasOneDot(text: string): boolean {
+  const dot = text.indexOf('.')
+  return dot >= 0 && !text.includes('.', dot + 1)
+}
+
+function typedValue(text: string): unknown {
+  const first = text.charCodeAt(0)
+  const couldBeNumber = (first >= 0x2d && first <= 0x39 && text.length <= 25) || text === 'Infinity'
+  if (couldBeNumber) {
+    const number = Number(text)
+    return `${number}` === text ? number : text
+  }
+  if (text.length > 5) return text
+  return text === 'null' ? null : text === 'true' || (text !== 'false' && text)
+}
+
+/** One document, in one direction. */
+class Pass implements Walk, Receiver {
+  readonly tokenBytes: number
+  readonly #box: Box
+  readonly #batch: Batch
+  readonly #seals: boolean
+
+  constructor(sealer: Sealer, direction: Direction, data: unknown) {
+    this.#box = [data]
+    this.#batch = new Batch(sealer, direction, this)
+    this.tokenBytes = this.#batch.tokenBytes
+    this.#seals = direction === 'seal'
+  }
+
+  run(): unknown {
+    copyTree(this.#box, this, undefined, opens)
+    this.#batch.finish()
+    return this.#box[0]
+  }
+
+  enters(value: object): boolean {
+    return opens(value)
+  }
+
+  leaf(value: unknown, holder: Holder, key: Key): void {
+    if (typeof value === 'string') {
+      if (this.#seals || endsLikeToken(value) || hasOneDot(value)) this.#batch.add(value, holder, key)
+    } else if (this.#seals && value !== undefined) {
+      this.#batch.add(this.#text(value, holder, key), holder, key)
+    }
+  }
+
+  #text(value: unknown, holder: Holder, key: Key): string {
+    try {
+      return leafText(value)
+    } catch (error) {
+      throw inField(error, pathIn(this.#box, holder, key))
+    }
+  }
+
+  done(result: Plain, holder: Holder, key: Key): void {
+    holder[key] = this.#seals ? result : typedValue(result.toString())
+  }
+
+  failed({ code, message }: CodedError, holder: Holder, key: Key): void {
+    if (!this.#seals && !hasOneDot(holder[key] as string)) return
+    const error = failure(code, `${this.#seals ? 'Encryption' : 'Decryption'} failed. ${message}`)
+    throw inField(error, pathIn(this.#box, holder, key))
+  }
+}

@@ -1,0 +1,6 @@
+// `Encryptor` and its public types.
+
+export { Encryptor } from './encryptor.js'
+export { EncryptorError } from './error.js'
+export type { CookieFormat, CookieOptions, EncryptorOptions, LaravelCipher } from './options.js'
+export type { SerializerDriver } from './serializers.js'

@@ -1,0 +1,31 @@
+// Process warnings, each emitted once.
+
+const emitted = new Set<string>()
+
+export function warnOnce(code: string, message: string): void {
+  if (emitted.has(message)) return
+  emitted.add(message)
+  process.emitWarning(message, { code })
+}
+
+/** Returns a function that warns, the first time, that `library` is using a key that everyone has. */
+export function publicKeyWarning(library: string): () => void {
+  const message = `${library} is using a public key, so anyone can read this data. Pass a key of your own.`
+  return () => warnOnce('POLYCIPHER_PUBLIC_KEY', message)
+}
+
+/** Released code may pass them, so they cannot be refused. `hints` has a sentence for a common mistake. */
+export function warnOfUnknownOptions(
+  owner: string,
+  options: object,
+  known: readonly string[],
+  hints: Record<string, string> = {},
+): void {
+  for (const name of Object.keys(options)) {
+    if (known.includes(name)) continue
+    // Anything but a short word may be a secret in the wrong place.
+    const shown = /^[a-z_]{1,20}$/i.test(name) ? `the option "${name}"` : 'an option'
+    const hint = Object.hasOwn(hints, name) ? hints[name] : `It knows ${known.join(', ')}.`
+    warnOnce('POLYCIPHER_UNKNOWN_OPTION', `${owner} ignores ${shown}. ${hint}`)
+  }
+}

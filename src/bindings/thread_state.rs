@@ -1,0 +1,102 @@
+//! What each JavaScript thread keeps between calls: its keys and its work space.
+
+use std::any::Any;
+use std::cell::RefCell;
+
+use napi::Env;
+use napi::bindgen_prelude::Unknown;
+use zeroize::{Zeroizing, zeroize_bytes};
+
+use super::Result;
+use super::node_api::{self, Found};
+use super::registry::Registry;
+use crate::error::{self, Code};
+use crate::formats::field::Workspace;
+use crate::limits::MAX_PLAINTEXT;
+
+/// Fresh pages cost more than the cipher, so a buffer keeps up to this much until the next collection.
+const KEPT_BYTES: usize = 64 << 20;
+const KEPT_WHEN_IDLE: usize = 1 << 16;
+
+/// Buffers that are empty when a call starts and wiped when it ends.
+#[derive(Default)]
+pub struct Scratch {
+    pub input: Vec<u8>,
+    pub output: Vec<u8>,
+    /// A second argument.
+    pub extra: Vec<u8>,
+    pub reply: Vec<u8>,
+    pub field: Workspace,
+}
+
+impl Scratch {
+    /// Gives back the memory of large calls.
+    pub fn trim(&mut self) {
+        self.wipe(KEPT_WHEN_IDLE);
+    }
+
+    #[inline]
+    fn wipe(&mut self, kept_bytes: usize) {
+        for buffer in [&mut self.input, &mut self.output, &mut self.extra, &mut self.reply] {
+            if !buffer.is_empty() {
+                zeroize_bytes(buffer);
+                buffer.clear();
+            }
+            if buffer.capacity() > kept_bytes {
+                *buffer = Vec::new();
+            }
+        }
+        if self.field.capacity() > kept_bytes {
+            self.field = Workspace::default();
+        }
+    }
+}
+
+/// Wipes on every way out of a call, a panic included.
+struct Lent<'a>(&'a mut Scratch);
+
+impl Drop for Lent<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.wipe(KEPT_BYTES);
+    }
+}
+
+thread_local! {
+    static STATE: RefCell<(Registry, Scratch)> = RefCell::default();
+}
+
+/// Runs one call. `call` must not run JavaScript, which could call us again.
+#[inline]
+pub fn with<T>(call: impl FnOnce(&mut Registry, &mut Scratch) -> error::Result<T>) -> Result<T> {
+    STATE.with_borrow_mut(|(registry, scratch)| call(registry, Lent(scratch).0)).map_err(Into::into)
+}
+
+/// Keeps what `expand` makes for as long as `owner` lives, and returns its id.
+pub fn register<T: Any + Send + Sync>(
+    env: &Env,
+    owner: Unknown,
+    expand: impl FnOnce() -> error::Result<T>,
+) -> Result<u32> {
+    let keyed = expand()?;
+    with(|registry, _| {
+        if !registry.knows(env) {
+            let forget = |env| STATE.try_with(|state| state.borrow_mut().0.forget(env)).unwrap_or_default();
+            let hooked = env.add_env_cleanup_hook(env.raw(), forget);
+            hooked.map_err(|_| Code::Unsupported.because("The runtime has no cleanup hooks"))?;
+            registry.remember(env);
+        }
+        registry.insert(env, owner, keyed)
+    })
+}
+
+/// A copy of a string or bytes that is wiped on drop.
+pub fn secret(value: Unknown) -> error::Result<Zeroizing<Vec<u8>>> {
+    secret_and_kind(value).map(|(bytes, _)| bytes)
+}
+
+pub fn secret_and_kind(value: Unknown) -> error::Result<(Zeroizing<Vec<u8>>, Found)> {
+    let mut bytes = Zeroizing::new(Vec::new());
+    let found = node_api::read(value, MAX_PLAINTEXT, &mut bytes)?;
+    Ok((bytes, found))
+}
