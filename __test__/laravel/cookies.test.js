@@ -40,6 +40,7 @@ test('the entry point exports the same names to require and import', async () =>
     'decodeSession',
     'fileStore',
     'laravelCookies',
+    'loadEnv',
     'readCookies',
     'redisStore',
   ]
