@@ -17,12 +17,21 @@ const EXAMPLE = path.join(ROOT, 'examples', 'three-classes.js')
 const binary = fs.readdirSync(ROOT).find((name) => name.endsWith('.node'))
 const platform = binary.split('.')[1]
 
-const hasRust = (folder) => ['cargo', 'rustc'].some((tool) => fs.existsSync(path.join(folder, tool)))
+const packed = fs.mkdtempSync(path.join(os.tmpdir(), 'polycipher-'))
+const RUST = ['cargo', 'rustc']
+
+/** A folder with every program of `folder` but Rust's. Debian keeps those beside Node and the shell. */
+function hideRust(folder) {
+  if (!RUST.some((tool) => fs.existsSync(path.join(folder, tool)))) return folder
+  const links = fs.mkdtempSync(path.join(packed, 'path-'))
+  for (const name of fs.readdirSync(folder))
+    if (!RUST.includes(name)) fs.symlinkSync(path.join(folder, name), path.join(links, name))
+  return links
+}
+
 const withoutRust = {
   ...process.env,
-  PATH: process.env.PATH.split(path.delimiter)
-    .filter((folder) => !hasRust(folder))
-    .join(path.delimiter),
+  PATH: process.env.PATH.split(path.delimiter).map(hideRust).join(path.delimiter),
 }
 
 function attempt(cwd, command, args, env = withoutRust) {
@@ -55,7 +64,6 @@ function assertWorks(app) {
   }
 }
 
-const packed = fs.mkdtempSync(path.join(os.tmpdir(), 'polycipher-'))
 let tarball
 let files
 
