@@ -49,6 +49,8 @@ for (const page of PAGES) {
     for (const { 1: language, 2: code, index } of text.matchAll(/^```(js|sh)\n([^]*?)^```$/gm)) {
       // These install, build and test the project, which is how this test came to run.
       if (language === 'sh' && /\b(npm|cargo) /.test(code)) continue
+      // These need a server or driver, and `npm run test:databases` runs them.
+      if (text.slice(0, index).trimEnd().endsWith('<!-- tested with databases -->')) continue
       samples++
       test(`the sample on line ${text.slice(0, index).split('\n').length} runs`, (t) => {
         const { status, stderr } = (language === 'js' ? runJavaScript : runShell)(code, scratchFolder(t))

@@ -66,4 +66,11 @@ interface Addon {
 }
 
 // The copy has fast properties, which an addon's own exports object lacks.
-export const native: Readonly<Addon> = { ...(loadAddon() as Addon) }
+const addon: Addon = { ...(loadAddon() as Addon) }
+
+// oxlint-disable-next-line no-instanceof-array, no-instanceof-builtins -- to tell realms apart
+const sharesOurRealm = addon.identify('') instanceof Array
+
+export const native: Readonly<Addon> = sharesOurRealm
+  ? addon
+  : (require('./realm.js') as typeof import('./realm.js')).withLocalErrors(addon)

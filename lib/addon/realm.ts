@@ -1,0 +1,27 @@
+// Under Jest, modules run in a realm of their own, while the addon makes its errors and promises in Node's.
+
+import { types } from 'node:util'
+
+function localError(error: unknown): unknown {
+  if (error instanceof Error || !types.isNativeError(error)) return error
+  return Object.assign(new Error(error.message), { code: (error as { code?: unknown }).code })
+}
+
+function inThisRealm(call: (...args: unknown[]) => unknown): (...args: unknown[]) => unknown {
+  return (...args) => {
+    try {
+      const result = call(...args)
+      if (!types.isPromise(result)) return result
+      return Promise.resolve(result).catch((error: unknown) => Promise.reject(localError(error)))
+    } catch (error) {
+      throw localError(error)
+    }
+  }
+}
+
+/** The addon's functions, wrapped so that `instanceof` knows what they throw and promise. */
+export function withLocalErrors<Functions extends object>(functions: Functions): Functions {
+  return Object.fromEntries(
+    Object.entries(functions).map(([name, call]) => [name, inThisRealm(call)]),
+  ) as Functions
+}
