@@ -64,11 +64,17 @@ impl<'a> Payload<'a> {
         Ok(Self {
             iv: string(fields.iv).ok_or_else(invalid)?,
             value: string(fields.value).ok_or_else(invalid)?,
-            // One of another type then fails as a wrong MAC does.
-            mac: string(fields.mac).unwrap_or_default(),
+            // node-laravel-encryptor reports a number as a wrong MAC.
+            mac: string(fields.mac)
+                .or_else(|| is_number(fields.mac).then(Cow::default))
+                .ok_or_else(invalid)?,
             tag: fields.tag.map_or(Some(Cow::default()), string).ok_or_else(invalid)?,
         })
     }
+}
+
+fn is_number(raw: &RawValue) -> bool {
+    matches!(raw.get().as_bytes(), [b'-' | b'0'..=b'9', ..])
 }
 
 fn string(raw: &RawValue) -> Option<Cow<'_, [u8]>> {
@@ -137,9 +143,14 @@ mod tests {
 
     #[test]
     fn other_shapes_are_invalid() {
-        for json in
-            [r#"["i","v","m",""]"#, r#"{"iv":"","value":""}"#, r#"{"iv":1,"value":"","mac":""}"#, "null"]
-        {
+        for json in [
+            r#"["i","v","m",""]"#,
+            r#"{"iv":"","value":""}"#,
+            r#"{"iv":1,"value":"","mac":""}"#,
+            r#"{"iv":"","value":"","mac":null}"#,
+            r#"{"iv":"","value":"","mac":["m"]}"#,
+            "null",
+        ] {
             assert_eq!(Payload::parse(json.as_bytes()).err(), Some(invalid()), "{json}");
         }
     }
