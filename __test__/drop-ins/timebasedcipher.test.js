@@ -2,6 +2,7 @@
 // The drop-in for timebasedcipher.
 
 const assert = require('node:assert/strict')
+const { createDecipheriv } = require('node:crypto')
 const { describe, test } = require('node:test')
 const {
   decrypt,
@@ -90,7 +91,20 @@ describe('keys', () => {
     }
   })
 
-  test('anything but 64 hex characters is refused', () => {
+  test('a key of 128 or 192 bits picks that AES', () => {
+    for (const bits of [128, 192]) {
+      const keyHex = key.slice(0, bits / 4)
+      const [ciphertext, iv, tag] = encrypt({ id: 7 }, keyHex).split(':')
+      const aes = createDecipheriv(`aes-${bits}-cbc`, Buffer.from(keyHex, 'hex'), Buffer.from(iv, 'hex'))
+      assert.equal(aes.update(ciphertext, 'hex', 'utf8') + aes.final('utf8'), '{"id":7}')
+      const token = timebased(keyHex).sign(`${ciphertext}:${iv}`)
+      assert.equal(token.split(':')[2], tag)
+      assert.deepEqual(decrypt(token, keyHex), { id: 7 })
+      assert.deepEqual(decryptUnauthenticated(`${ciphertext}:${iv}`, keyHex), { id: 7 })
+    }
+  })
+
+  test('anything but an AES key in hex is refused', () => {
     for (const bad of [key.slice(2), secretText(64), undefined, []]) {
       assert.throws(() => encrypt(1, bad), refusal('BAD_KEY', /64 hex/))
       assert.throws(() => decrypt(baseline.encrypt(1), bad), refusal('BAD_KEY', /64 hex/))

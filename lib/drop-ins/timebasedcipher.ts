@@ -18,7 +18,7 @@ const signed = cacheKeys(
 const unsigned = cacheKeys((key: string) => new Sealer((owner) => native.timebased(owner, key, undefined)))
 
 function toKeyHex(keyHex: unknown): string {
-  if (typeof keyHex !== 'string') throw badKey('Invalid key: expected 64 hex characters')
+  if (typeof keyHex !== 'string') throw badKey('Invalid key: expected 32, 48 or 64 hex characters')
   return keyHex
 }
 

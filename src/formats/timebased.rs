@@ -1,11 +1,11 @@
-//! timebasedcipher: `ciphertext:iv:mac` in hex, AES-256-CBC and HMAC-SHA256.
+//! timebasedcipher: `ciphertext:iv:mac` in hex, AES-CBC and HMAC-SHA256.
 
 use zeroize::Zeroizing;
 
 use super::fixed_iv::decode_ciphertext;
 use super::{Context, Format, split};
 use crate::error::{Code, Error, Result};
-use crate::primitives::cipher::{Algorithm, Cipher};
+use crate::primitives::cipher::{Algorithm, Cipher, Mode};
 use crate::primitives::encoding::Encoding::Hex;
 use crate::primitives::hash::{HmacSha256, Mac, keyed, sha256};
 use crate::primitives::random;
@@ -19,10 +19,12 @@ pub struct Timebased {
 impl Timebased {
     /// The MAC key comes from `key_hex` as typed, so its letter case matters.
     pub fn new(key_hex: &[u8], app_name: Option<&[u8]>) -> Result<Self> {
-        let key = Hex.decode_array::<32>(key_hex.trim_ascii_end()).map(Zeroizing::new);
-        let key = key.ok_or_else(|| Code::BadKey.because("Invalid key: expected 64 hex characters"))?;
+        let mut key = Zeroizing::new(Vec::new());
+        if Hex.decode(key_hex.trim_ascii_end(), &mut key).is_none() || ![16, 24, 32].contains(&key.len()) {
+            return Err(Code::BadKey.because("Invalid key: expected 32, 48 or 64 hex characters"));
+        }
         Ok(Self {
-            cipher: Cipher::new(Algorithm::AES_256_CBC, &*key)?,
+            cipher: Cipher::new(Algorithm { key_len: key.len(), mode: Mode::Cbc }, &key)?,
             mac: app_name.map(|name| keyed(&*sha256(&[name, b"-hmac:", key_hex]))),
         })
     }
