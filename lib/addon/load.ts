@@ -1,7 +1,12 @@
-// Finds and loads the binary for this platform.
+// Finds the addon: a native binary, or else the same Rust as WebAssembly.
 
 import { join } from 'node:path'
-import { failure } from '../errors.js'
+import { badArgument, failure } from '../errors.js'
+
+export type Backend = 'native' | 'wasm'
+
+/** Which build of the Rust core is running. `POLYCIPHER_BACKEND` insists on one. */
+export let backend: Backend = 'native'
 
 /** The napi-rs names of the binaries that could run here. The wrong libc's is absent or fails to load. */
 function platformNames(): string[] {
@@ -22,8 +27,8 @@ const PLATFORM_PACKAGES: Record<string, (() => unknown) | undefined> = {
   'win32-arm64-msvc': () => require('polycipher-win32-arm64-msvc'),
 }
 
-/** Loads the binary that was built beside this package, or else the one in its platform package. */
-export function loadAddon(): unknown {
+/** The binary that was built beside this package, or else the one in its platform package. */
+function loadBinary(): unknown {
   const names = platformNames()
   const builtHere = names.map((name) => () => require(join(__dirname, '..', '..', `polycipher.${name}.node`)))
   let cause: Error | undefined
@@ -43,5 +48,53 @@ export function loadAddon(): unknown {
       '- In a checkout, install Rust and run: npm run build\n' +
       '- With a bundler, mark polycipher as external.',
     cause && { cause },
+  )
+}
+
+/** The WebAssembly build, or `undefined` if this copy of the package has none. */
+function loadWasm(): unknown {
+  const { existsSync, readFileSync } = require('node:fs') as typeof import('node:fs')
+  const file = join(__dirname, '..', '..', 'polycipher.wasm')
+  if (!existsSync(file)) return undefined
+  try {
+    const addon: unknown = require('./wasm/node.js').startWasm(readFileSync(file))
+    backend = 'wasm'
+    return addon
+  } catch (cause) {
+    const [reason] = String((cause as Error).message).split('\n')
+    throw failure('POLYCIPHER_UNSUPPORTED', `polycipher could not start its WebAssembly (${reason})`, {
+      cause,
+    })
+  }
+}
+
+function wantedBackend(): string | undefined {
+  try {
+    return process.env.POLYCIPHER_BACKEND
+  } catch {
+    // Deno, with no permission to read it.
+    return undefined
+  }
+}
+
+export function loadAddon(): unknown {
+  const wanted = wantedBackend()
+  if (wanted === 'native') return loadBinary()
+  if (wanted && wanted !== 'wasm')
+    throw badArgument('POLYCIPHER_BACKEND must be "native" or "wasm", or not set')
+  let whyNone: unknown
+  try {
+    if (!wanted) return loadBinary()
+  } catch (error) {
+    whyNone = error
+  }
+  const addon = loadWasm()
+  if (addon !== undefined) return addon
+  throw (
+    whyNone ??
+    failure(
+      'POLYCIPHER_UNSUPPORTED',
+      'POLYCIPHER_BACKEND is "wasm", but this copy of polycipher has no WebAssembly. In a checkout, run: npm run build:wasm',
+    )
   )
 }

@@ -2,8 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use napi::bindgen_prelude::{AsyncTask, Unknown};
-use napi::{Env, JsError, ScopedTask};
+use napi::bindgen_prelude::{AsyncTask, PromiseRaw, Unknown};
+use napi::{Env, JsError, JsValue, ScopedTask};
 use zeroize::zeroize_bytes;
 
 use super::results;
@@ -55,6 +55,10 @@ impl<'env> ScopedTask<'env> for Job {
             Deliver::TextOrBytes => results::text_or_bytes(env, &mut self.output),
             Deliver::Bytes => results::buffer(env, &self.output),
         });
-        value.map_err(|error| JsError::from(napi::Error::from(error)).into_unknown(*env).into())
+        // Through a rejected promise, because on WebAssembly an `Err` from here would lose its code.
+        value.or_else(|error| {
+            let error = JsError::from(napi::Error::from(error)).into_unknown(*env);
+            PromiseRaw::<()>::reject(env, error).map(|rejected| rejected.to_unknown())
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use napi::bindgen_prelude::{Unknown, retain_current_module_for_unload_safety};
+use napi::bindgen_prelude::Unknown;
 use napi::{Env, JsStringUtf16};
 use zeroize::zeroize_bytes;
 
@@ -41,7 +41,8 @@ pub fn utf16<'env>(env: &'env Env, units: Vec<u16>) -> Result<Unknown<'env>> {
 /// Tells V8 what the string will weigh. On its own it starts no collection for such strings.
 fn reported<T>(env: &Env, mut units: Vec<T>) -> Vec<T> {
     // When a worker ends, Node unloads the addon before V8 runs the string's finalizer.
-    retain_current_module_for_unload_safety();
+    #[cfg(not(target_family = "wasm"))]
+    napi::bindgen_prelude::retain_current_module_for_unload_safety();
     if units.capacity() > 2 * units.len() {
         units.shrink_to_fit();
     }

@@ -13,6 +13,8 @@ mod node_api;
 mod registry;
 mod results;
 mod thread_state;
+#[cfg(target_family = "wasm")]
+mod wasm;
 
 use crate::error::Error;
 

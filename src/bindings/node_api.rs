@@ -1,15 +1,16 @@
-//! The one home of `unsafe`: Node-API calls that napi-rs wraps at a higher price.
+//! The one home of `unsafe` in a binary: Node-API calls that napi-rs wraps at a higher price.
 //!
 //! Its arguments allocate and ask V8 for the length in a second pass, and its `External` takes a lock
 //! per call and is freed only when the event loop turns. `docs/performance.md` has the measured gain.
 #![allow(unsafe_code)]
 
-use std::ffi::c_void;
 use std::ptr::null_mut;
 
 use napi::bindgen_prelude::Unknown;
 use napi::{Env, JsStringLatin1, JsValue, sys};
 
+#[cfg(target_family = "wasm")]
+pub use super::wasm::with_prefix;
 use crate::error::{Code, Error, Result};
 use crate::limits::check_size;
 use crate::primitives::cipher::BLOCK;
@@ -30,7 +31,7 @@ pub fn read(value: Unknown, limit: usize, buffer: &mut Vec<u8>) -> Result<Found>
     let mut units = 0;
     // SAFETY: `value` is live in `env`. Given no buffer, the call only writes the length.
     if unsafe { sys::napi_get_value_string_utf16(env, raw, null_mut(), 0, &mut units) } != OK {
-        return with_bytes(value, |bytes| {
+        return with_prefix(value, limit + 1, |bytes| {
             check_size(bytes.len(), limit)?;
             buffer.reserve(bytes.len() + BLOCK);
             buffer.extend_from_slice(bytes);
@@ -53,8 +54,15 @@ pub fn read(value: Unknown, limit: usize, buffer: &mut Vec<u8>) -> Result<Found>
 /// Lends the bytes of a `Uint8Array` to `borrow`, which must not run JavaScript.
 #[inline]
 pub fn with_bytes<T>(value: Unknown, borrow: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    with_prefix(value, usize::MAX, borrow)
+}
+
+/// As `with_bytes`, for the first `max_len` at most. On WebAssembly they are a copy, so ask for no more.
+#[cfg(not(target_family = "wasm"))]
+#[inline]
+pub fn with_prefix<T>(value: Unknown, max_len: usize, borrow: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
     let (env, raw) = (value.value().env, value.raw());
-    let (mut kind, mut len, mut data) = (0, 0, null_mut::<c_void>());
+    let (mut kind, mut len, mut data) = (0, 0, null_mut::<std::ffi::c_void>());
     let (mut memory, mut is_unshared) = (null_mut(), false);
     // SAFETY: `value` is live in `env`, as is `memory` once written. Null declines an output.
     let is_view = unsafe {
@@ -68,7 +76,7 @@ pub fn with_bytes<T>(value: Unknown, borrow: impl FnOnce(&[u8]) -> Result<T>) ->
         return borrow(&[]);
     }
     // SAFETY: V8 keeps these `len` bytes in place until JavaScript runs again, and no other thread has them.
-    borrow(unsafe { std::slice::from_raw_parts(data.cast(), len) })
+    borrow(unsafe { std::slice::from_raw_parts(data.cast(), len.min(max_len)) })
 }
 
 fn engine_refused() -> Error {

@@ -58,6 +58,11 @@ impl Registry {
         Ok(self.last_id)
     }
 
+    #[cfg(target_family = "wasm")]
+    pub fn resume_after(&mut self, id: u32) {
+        self.last_id = id;
+    }
+
     #[inline]
     pub fn get<T: Any>(&self, id: u32) -> Result<&T> {
         self.entries.get(&id).and_then(|entry| entry.keyed.downcast_ref()).ok_or_else(unknown_id)

@@ -10,8 +10,8 @@ use super::node_api::created;
 use crate::error::Result;
 use crate::primitives::encoding::as_utf8;
 
-/// From this length on, V8 is lent our buffer and makes no copy.
-const LARGE_LEN: usize = 1 << 17;
+/// From this length on, V8 is lent our buffer and makes no copy. WebAssembly's memory cannot be lent.
+const LARGE_LEN: usize = if cfg!(target_family = "wasm") { usize::MAX } else { 1 << 17 };
 
 /// Up to this length, text is converted on the stack.
 const SHORT_LEN: usize = 256;

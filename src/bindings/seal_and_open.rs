@@ -132,7 +132,7 @@ pub(super) fn with_request<T>(
     len: u32,
     borrow: impl FnOnce(Request) -> error::Result<T>,
 ) -> error::Result<T> {
-    node_api::with_bytes(request, |bytes| borrow(Request(bytes.get(..len as usize).unwrap_or_default())))
+    node_api::with_prefix(request, len as usize, |bytes| borrow(Request(bytes)))
 }
 
 /// Seals or opens on the thread pool.
