@@ -7,7 +7,7 @@ const { describe, test } = require('node:test')
 const manifest = require('../package.json')
 
 const NAMED_EXPORTS = {
-  '.': ['EncryptoService', 'Encryptor', 'EncryptorError', 'FieldCipher', 'LaCrypta'],
+  '.': ['EncryptoService', 'Encryptor', 'EncryptorError', 'FieldCipher', 'LaCrypta', 'backend'],
   './laravel': [
     'LaravelSessions',
     'cookieStore',
@@ -105,5 +105,8 @@ test("the main entry point has the same classes as the libraries' own", () => {
   const libraries = ['node-laravel-encryptor', 'la-crypta', 'open-encrypto-object'].map((name) =>
     require(specifier(name)),
   )
-  assert.deepEqual(without(require('polycipher'), ['FieldCipher']), Object.assign({}, ...libraries))
+  assert.deepEqual(
+    without(require('polycipher'), ['FieldCipher', 'backend']),
+    Object.assign({}, ...libraries),
+  )
 })

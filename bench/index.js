@@ -9,8 +9,9 @@ const { migration } = require('./migration.js')
 const { churn, load, scale, stall } = require('./resources.js')
 const { sizes } = require('./sizes.js')
 const { threads } = require('./threads.js')
+const { wasm } = require('./wasm.js')
 
-const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load, crossing }
+const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load, crossing, wasm }
 
 async function main([name, filter]) {
   if (name && !Object.hasOwn(SECTIONS, name))

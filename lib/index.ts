@@ -21,3 +21,4 @@ export {
   type SerializerDriver,
 } from './laravel/encryptor/index.js'
 export { EncryptoService } from './drop-ins/open-encrypto-object.js'
+export { type Backend, backend } from './addon/load.js'

@@ -79,7 +79,7 @@ after(() => fs.rmSync(packed, { recursive: true }))
 
 test('the tarball holds only what users need', () => {
   const needed =
-    /^(dist\/.*\.(m?js|d\.m?ts)|bin\/\w+\.js|index\.(js|d\.ts)|package\.json|LICENSE|(README|SECURITY)\.md)$/
+    /^(dist\/(.*\.(m?js|d\.m?ts)|LICENSES\.md)|polycipher\.wasm|bin\/\w+\.js|index\.(js|d\.ts)|package\.json|LICENSE|(README|SECURITY)\.md)$/
   assert.deepEqual(
     files.filter((file) => !needed.test(file)),
     [binary],
@@ -127,6 +127,7 @@ test('it installs under the names of the three main libraries', (t) => {
 test('a missing or broken binary says what to do, and the platform package supplies one', (t) => {
   const app = newApp(t, [tarball])
   const installed = path.join(app, 'node_modules', 'polycipher', binary)
+  fs.rmSync(path.join(installed, '..', 'polycipher.wasm'), { force: true })
   fs.writeFileSync(installed, 'not a binary')
   assert.match(attempt(app, 'node', ['example.js']).stderr, /could not load its native binary/)
   fs.rmSync(installed)

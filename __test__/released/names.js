@@ -23,7 +23,9 @@ function entryPoints(checkout) {
   const { exports } = JSON.parse(fs.readFileSync(path.join(checkout, 'package.json'), 'utf8'))
   return Object.entries(exports).flatMap(([subpath, target]) => {
     if (subpath.endsWith('.json')) return []
-    const files = [target.default ?? target, target.import ?? target].map((file) => path.join(checkout, file))
+    const files = [target.default ?? target, target.import ?? target.default ?? target].map((file) =>
+      path.join(checkout, file),
+    )
     const stems = subpath.includes('*')
       ? fs.readdirSync(path.dirname(files[0])).flatMap((name) => /^(\w+)\.js$/.exec(name)?.[1] ?? [])
       : ['']

@@ -6,10 +6,10 @@ const path = require('node:path')
 
 const ROOT = path.join(__dirname, '..', '..')
 
-/** Runs Node from the project's root, with none of our own variables but those in `env`. */
+/** Runs Node from the project's root, with none of our own variables but the backend and those in `env`. */
 function runNode(args, { env, ...options } = {}) {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(APP_|POLYCIPHER_|NODE_TEST)/.test(name),
+    ([name]) => !/^(APP_|POLYCIPHER_(?!BACKEND)|NODE_TEST)/.test(name),
   )
   const defaults = { cwd: ROOT, encoding: 'utf8', maxBuffer: 2 ** 28 }
   return spawnSync(process.execPath, args, {
