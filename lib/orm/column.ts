@@ -1,0 +1,201 @@
+// An encrypted column, as every adapter sees it.
+
+import type { Keyed } from '../addon/keys.js'
+import { type CodedError, badArgument, badKey, badPayload, failure, located } from '../errors.js'
+import { Crossing, isToken, nextResult } from '../field-cipher/crossing.js'
+import { FieldCipher } from '../field-cipher/field-cipher.js'
+import { expandKeys } from '../field-cipher/keys.js'
+import { type ReadPrevious, toPrevious } from '../field-cipher/previous.js'
+import { describe, toText } from '../values/arguments.js'
+import {
+  type ColumnOptions,
+  type EncryptionOptions,
+  HAS_TYPE,
+  type ValueTypes,
+  checkOptionNames,
+} from './options.js'
+
+export type Row = Record<string, unknown>
+
+/** Tokens opened in one call of the addon, so that a large result needs no large request. */
+const BATCH_BYTES = 2 ** 16
+
+/** The keys of one database, and what its columns inherit. */
+export class Keyring {
+  readonly cipher: FieldCipher
+  readonly keys: Keyed
+  readonly hasIndexKey: boolean
+  readonly defaults: ColumnOptions
+
+  constructor(options: EncryptionOptions, owner: string, otherOptions: string[] = []) {
+    checkOptionNames(options, owner, ['keys', 'indexKey', ...otherOptions])
+    const { keys, indexKey, previous, findPrevious } = options
+    this.cipher = new FieldCipher({ keys, indexKey, fields: [], nulls: 'keep' })
+    this.keys = expandKeys(keys)
+    this.hasIndexKey = indexKey !== undefined && indexKey !== null
+    this.defaults = { previous, findPrevious }
+  }
+}
+
+/** Where a column is, by the names in the database. */
+export interface Place {
+  table: string
+  column: string
+  /** The most characters that the schema lets it hold. */
+  width?: number
+}
+
+export function unsupported(name: string, problem: string): CodedError {
+  return failure('POLYCIPHER_UNSUPPORTED', `The column "${name}" is encrypted, so ${problem}`)
+}
+
+const same = (value: unknown): unknown => value
+
+export class EncryptedColumn {
+  readonly name: string
+  readonly label: string
+  readonly type: keyof ValueTypes
+  /** The property that holds the index. */
+  readonly index: string | undefined
+  /** Whether the index is part of a unique constraint. `checkUniques` finds out. */
+  isUnique = false
+  readonly #keyring: Keyring
+  readonly #width: number
+  readonly #hasType: (value: unknown) => boolean
+  readonly #previous: ReadPrevious
+  /** `undefined` if rows may lack an index and nothing says how to find them. */
+  readonly #findPrevious: ((value: never) => unknown) | false | undefined
+
+  constructor(keyring: Keyring, { table, column, width }: Place, options: ColumnOptions) {
+    this.name = `${table}.${column}`
+    this.label = options.label ?? this.name
+    this.type = options.type ?? 'string'
+    this.index = options.index
+    this.#keyring = keyring
+    this.#width = width || Infinity
+    this.#hasType = HAS_TYPE[this.type]
+    if (this.index !== undefined && !keyring.hasIndexKey) {
+      throw badKey(`The column "${this.name}" has an index, which needs indexKey`)
+    }
+    const source = options.previous === undefined ? keyring.defaults : options
+    const { previous } = source
+    const findPrevious = options.findPrevious ?? source.findPrevious
+    if (previous === 'plaintext' && this.type !== 'string') {
+      throw badArgument(
+        `previous: 'plaintext' reads strings. Give "${this.name}" a function that makes its ${this.type}`,
+      )
+    }
+    this.#previous = toPrevious(previous === 'plaintext' ? same : previous)
+    if (previous === undefined || previous === null) this.#findPrevious = false
+    else this.#findPrevious = findPrevious ?? (previous === 'plaintext' ? same : undefined)
+  }
+
+  /** The error for something that ciphertext does not allow. `problem` follows "is encrypted, so". */
+  refusal(problem: string): CodedError {
+    return unsupported(this.name, problem)
+  }
+
+  cannot(use: string): CodedError {
+    return this.refusal(`it cannot be used in ${use}`)
+  }
+
+  lonelyIndex(): CodedError {
+    return this.refusal(`its index ${this.index} fills itself, and cannot be written without it`)
+  }
+
+  encrypt(value: unknown): string | null {
+    if (value === null) return null
+    const token = this.#keyring.cipher.encryptValue(this.label, this.#checked(value)) as string
+    // MySQL outside strict mode would cut it short without a word.
+    if (token.length > this.#width) {
+      throw this.refusal(`this value needs ${token.length} characters, and the column holds ${this.#width}`)
+    }
+    return token
+  }
+
+  indexOf(value: unknown): string | null {
+    if (value === null) return null
+    // To SQL, -0 is 0.
+    return this.#keyring.cipher.blindIndex(this.label, this.#checked(value === 0 ? 0 : value))
+  }
+
+  decrypt(stored: unknown): unknown {
+    if (stored === null || stored === undefined) return stored
+    if (isToken(stored)) return this.#read(this.#keyring.cipher.decryptValue(this.label, stored))
+    try {
+      return this.#read(this.#previous(stored, this.label))
+    } catch (error) {
+      throw this.#located(error)
+    }
+  }
+
+  /** Decrypts `key` in each row, in place. */
+  decryptIn(rows: readonly Row[], key: string): void {
+    const sealed: Row[] = []
+    for (const row of rows) {
+      if (isToken(row[key])) sealed.push(row)
+      else if (row[key] !== undefined) row[key] = this.decrypt(row[key])
+    }
+    try {
+      for (let sent = 0, read = 0; read < sealed.length;) {
+        const crossing = new Crossing('decrypt', this.#previous)
+        while (sent < sealed.length && crossing.bytes < BATCH_BYTES) {
+          crossing.add(sealed[sent++][key], this.label, this.label, '')
+        }
+        const reply = crossing.send(this.#keyring.keys)
+        while (read < sent) sealed[read++][key] = this.#read(nextResult(reply))
+      }
+    } catch (error) {
+      throw this.#located(error)
+    }
+  }
+
+  /** Throws unless equality can be answered. Tells whether rows without an index must be searched too. */
+  startLookup(): boolean {
+    if (this.index === undefined) throw this.refusal('a look-up by it needs an index column')
+    if (this.#findPrevious === undefined) {
+      throw this.refusal(
+        "a look-up would miss the rows that previous reads. Set findPrevious, or previous: 'plaintext', or remove previous once the table is migrated",
+      )
+    }
+    return this.#findPrevious !== false
+  }
+
+  /** What a row without an index holds for `value`. */
+  previousOf(value: unknown): string | null {
+    if (value === null || !this.#findPrevious) return null
+    return toText(
+      this.#findPrevious(this.#checked(value) as never),
+      `What findPrevious gives for "${this.name}"`,
+    )
+  }
+
+  /** Throws unless the database can be left to compare indexes: a row without one would never be equal. */
+  requireWholeIndex(use: string): void {
+    if (this.startLookup()) {
+      throw this.refusal(
+        `${use} would miss the rows that have no index yet. Migrate the table and remove previous`,
+      )
+    }
+  }
+
+  #checked(value: unknown): unknown {
+    if (this.#hasType(value)) return value
+    throw badArgument(
+      `The encrypted column "${this.name}" has the type ${this.type}, and was given ${describe(value)}`,
+    )
+  }
+
+  #read(value: unknown): unknown {
+    if (value === null || this.#hasType(value)) return value
+    throw badPayload(
+      `The encrypted column "${this.name}" has the type ${this.type}, and a row holds ${describe(value)}`,
+    )
+  }
+
+  #located(error: unknown): unknown {
+    return (error as Error).message.includes(`"${this.name}"`)
+      ? error
+      : located(error, `column "${this.name}"`)
+  }
+}

@@ -1,0 +1,106 @@
+// polycipher/drizzle: encrypted columns for the PostgreSQL, MySQL and SQLite cores.
+// Its types name no class of Drizzle, whose CommonJS and ES module declarations do not fit each other.
+
+import type { Column, SQL, Table } from 'drizzle-orm'
+import { badArgument } from '../../errors.js'
+import { Keyring, type Row } from '../column.js'
+import { around } from '../hooks.js'
+import { type ColumnOptions, type EncryptionOptions, type ValueTypes, toColumnOptions } from '../options.js'
+import { Binding, declare } from './columns.js'
+import { asList, rewrite } from './expressions.js'
+import { type SelectConfig, type Selected, checkSelect, rewriteSelected } from './selects.js'
+import { type Session, hookSession } from './session.js'
+import { type InsertConfig, type Writer, encryptInsert, encryptSet } from './writes.js'
+
+export type { ColumnOptions, EncryptionOptions } from '../options.js'
+
+interface Dialect {
+  casing: { getColumnCasing(column: Column): string }
+  escapeName(name: string): string
+  sqlToQuery(query: SQL, source?: unknown): { sql: string }
+  buildSelection(fields: Selected[], options?: unknown): SQL
+  buildSelectQuery(config: SelectConfig): SQL
+  buildInsertQuery(config: InsertConfig): unknown
+  buildUpdateSet(table: Table, set: Row): SQL
+}
+
+type TextBuilder = { _: { dataType: 'string' } }
+
+/** A string keeps the builder's own type, such as an enum's. JSON is left for `$type` to name. */
+type Typed<Builder, Type extends keyof ValueTypes> = Type extends 'string'
+  ? Builder
+  : Builder & { _: { $type: ValueTypes[Type] } }
+
+const hooked = new WeakSet<Dialect>()
+
+/**
+ * Makes a text column an encrypted one.
+ *
+ * @example
+ * const users = pgTable('users', {
+ *   email: encrypted(text('email'), { index: 'emailIndex' }).notNull(),
+ *   emailIndex: text('email_index').unique(),
+ * })
+ */
+export function encrypted<Builder extends TextBuilder, Type extends keyof ValueTypes = 'string'>(
+  column: Builder,
+  options: ColumnOptions<Type> = {},
+): Typed<Builder, NoInfer<Type>> {
+  declare(column, toColumnOptions(options, 'encrypted()'))
+  return column as never
+}
+
+function hookDialect(dialect: Dialect, binding: Binding): void {
+  const toQuery = dialect.sqlToQuery
+  const writer: Writer = {
+    binding,
+    quote: (name) => dialect.escapeName(name),
+    textOf: (query) => toQuery.call(dialect, query).sql,
+  }
+  around(
+    dialect,
+    'sqlToQuery',
+    (original) => (query, source) => original.call(dialect, rewrite(query, binding), source),
+  )
+  around(dialect, 'buildSelection', (original) => (fields, options) => {
+    const checked = fields.map((field) => rewriteSelected(field, binding))
+    return asList(original.call(dialect, checked, options))
+  })
+  around(dialect, 'buildSelectQuery', (original) => (config) => {
+    checkSelect(config, binding)
+    return original.call(dialect, config)
+  })
+  around(
+    dialect,
+    'buildInsertQuery',
+    (original) => (config) => original.call(dialect, encryptInsert(config, writer)),
+  )
+  around(
+    dialect,
+    'buildUpdateSet',
+    (original) => (table, set) => original.call(dialect, table, encryptSet(set, table, writer)),
+  )
+}
+
+/**
+ * Gives a database the keys of its encrypted columns, and returns it.
+ *
+ * @example
+ * const db = withEncryption(drizzle(pool, { schema }), { keys, indexKey })
+ */
+export function withEncryption<Database extends { select: unknown; transaction: unknown }>(
+  db: Database,
+  options: EncryptionOptions,
+): Database {
+  const keyring = new Keyring(options, 'withEncryption()')
+  const { dialect, session } = (db ?? {}) as { dialect?: Dialect; session?: Session }
+  if (dialect === undefined || session === undefined)
+    throw badArgument('withEncryption() takes what drizzle() returns')
+  if (hooked.has(dialect))
+    throw badArgument('This database has its keys already. For other keys, call drizzle() again')
+  hooked.add(dialect)
+  const binding = new Binding(keyring, (column) => dialect.casing.getColumnCasing(column))
+  hookDialect(dialect, binding)
+  hookSession(session, binding)
+  return db
+}

@@ -1,0 +1,48 @@
+// Checks what a query selects, before Drizzle turns its columns into bare names.
+
+import { Column, SQL, getTableName, is } from 'drizzle-orm'
+import type { Binding } from './columns.js'
+import { fieldsIn, rewrite, selectedBy } from './expressions.js'
+
+export interface Selected {
+  path: string[]
+  field: unknown
+}
+
+export interface SelectConfig {
+  fields: unknown
+  distinct?: unknown
+  setOperators: { type: string; isAll: boolean; rightSelect: unknown; orderBy?: unknown[] }[]
+}
+
+export function rewriteSelected({ path, field }: Selected, binding: Binding): Selected {
+  if (is(field, SQL)) return { path, field: rewrite(field, binding) }
+  if (!is(field, SQL.Aliased) || (field as { isSelectionField?: boolean }).isSelectionField)
+    return { path, field }
+  return { path, field: rewrite(field.sql, binding).as(field.fieldAlias) }
+}
+
+/** DISTINCT and most set operations compare whole rows, and no two tokens are equal. */
+export function checkSelect({ fields, distinct, setOperators }: SelectConfig, binding: Binding): void {
+  if (distinct !== true && setOperators.length === 0) return
+  const selected = fieldsIn(fields)
+  // Beside its row's key, a token is equal just where its value is.
+  const hasKey = ({ table }: Column): boolean =>
+    selected.some(
+      (other) => is(other, Column) && other.primary && getTableName(other.table) === getTableName(table),
+    )
+  for (const [position, field] of selected.entries()) {
+    const column = binding.of(field)
+    const comparesRows =
+      distinct === true || setOperators.some(({ type, isAll }) => type !== 'union' || !isAll)
+    if (column !== undefined && comparesRows && !hasKey(field as Column)) {
+      throw column.cannot('DISTINCT or a set operation without its primary key')
+    }
+    for (const { rightSelect } of setOperators) {
+      const other = binding.of(selectedBy(rightSelect)[position])
+      if (other?.label !== column?.label)
+        throw (column ?? other)?.cannot('a set operation with another column')
+    }
+  }
+  for (const { orderBy = [] } of setOperators) rewrite(new SQL(orderBy as SQL[]), binding)
+}

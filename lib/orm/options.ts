@@ -1,0 +1,82 @@
+// What a user declares, in the same words for each ORM.
+
+import { types } from 'node:util'
+import { badArgument } from '../errors.js'
+import type { FieldCipherOptions } from '../field-cipher/types.js'
+import { describe, isObject, toText } from '../values/arguments.js'
+
+/** What a column's `type` means in JavaScript. */
+export interface ValueTypes {
+  string: string
+  number: number
+  bigint: bigint
+  boolean: boolean
+  date: Date
+  bytes: Buffer
+  json: unknown
+}
+
+interface PreviousOptions {
+  /** Reads a value that is not a token yet: `'plaintext'`, or what `FieldCipher` takes. */
+  previous?: FieldCipherOptions['previous'] | 'plaintext' | null
+  /**
+   * How a look-up finds the rows that `previous` reads, which have no index. A function gives the text that the
+   * old format stored for a value. With `false` they are not found. `'plaintext'` needs neither.
+   */
+  findPrevious?: ((value: never) => string) | false
+}
+
+export interface EncryptionOptions extends PreviousOptions, Pick<FieldCipherOptions, 'keys' | 'indexKey'> {}
+
+export interface ColumnOptions<
+  Type extends keyof ValueTypes = keyof ValueTypes,
+  Index = string,
+> extends PreviousOptions {
+  /** The property that holds this column's blind index. */
+  index?: Index
+  /** What tokens and indexes are bound to. The default is `table.column`, by the names in the database. */
+  label?: string
+  /** The type of the values. The default is `'string'`. */
+  type?: Type
+}
+
+export const HAS_TYPE: Record<keyof ValueTypes, (value: unknown) => boolean> = {
+  string: (value) => typeof value === 'string',
+  number: (value) => typeof value === 'number',
+  bigint: (value) => typeof value === 'bigint',
+  boolean: (value) => typeof value === 'boolean',
+  date: types.isDate,
+  bytes: types.isUint8Array,
+  json: (value) => value !== undefined,
+}
+
+/** A misspelt option would leave a column without its index or label, so it is refused. */
+export function checkOptionNames(options: unknown, owner: string, names: string[]): void {
+  if (!isObject(options))
+    throw badArgument(`The options of ${owner} must be an object, not ${describe(options)}`)
+  const known = [...names, 'previous', 'findPrevious']
+  const unknown = Object.keys(options).find((name) => !known.includes(name))
+  if (unknown !== undefined)
+    throw badArgument(`"${unknown}" is no option of ${owner}, which takes ${known.join(', ')}`)
+  const { findPrevious = false } = options
+  if (findPrevious !== false && typeof findPrevious !== 'function') {
+    throw badArgument(`findPrevious must be a function or false, not ${describe(findPrevious)}`)
+  }
+}
+
+export function toColumnOptions(options: ColumnOptions, owner: string): ColumnOptions {
+  checkOptionNames(options, owner, ['index', 'label', 'type'])
+  const { index, label, type = 'string' } = options
+  if (label !== undefined && toText(label, 'label') === '')
+    throw badArgument(`The label of ${owner} is empty`)
+  if (!Object.hasOwn(HAS_TYPE, type)) {
+    throw badArgument(`The type of ${owner} must be one of ${Object.keys(HAS_TYPE).join(', ')}`)
+  }
+  if (index !== undefined) {
+    toText(index, 'index')
+    if (type === 'boolean')
+      throw badArgument(`An index would show each value of ${owner}, which is a boolean`)
+    if (type === 'json') throw badArgument(`Equal JSON can differ in its text, so ${owner} can have no index`)
+  }
+  return { ...options }
+}

@@ -1,0 +1,145 @@
+// Turns a `where` on encrypted fields into one on their indexes.
+
+import { isObject, isRecord } from '../../values/arguments.js'
+import type { EncryptedColumn, Row } from '../column.js'
+import { twinOf } from '../constraints.js'
+import {
+  entriesOf,
+  each,
+  hasOperators,
+  isAbsent,
+  mapEntries,
+  refuseEncrypted,
+  unknownKey,
+  unwrapped,
+} from './input.js'
+import type { Model } from './models.js'
+import type { Unique } from './schema.js'
+
+const LOGIC = ['AND', 'OR', 'NOT']
+const RELATION_FILTERS = ['some', 'every', 'none', 'is', 'isNot']
+
+/** A unique look-up takes no OR, so a row that has no index yet is sought first, and then named by its id. */
+export interface Probe {
+  model: Model
+  args: Row
+  found(row: Row): void
+}
+
+function oneOf(field: string, column: EncryptedColumn, given: unknown[]): Row {
+  const searchesPrevious = column.startLookup()
+  const index = column.index as string
+  const values = given.map(unwrapped)
+  const indexed = { [index]: { in: values.map((value) => column.indexOf(value)) } }
+  if (!searchesPrevious) return indexed
+  const previous = { [field]: { in: values.map((value) => column.previousOf(value)) } }
+  // Each side is false for the other's rows, and not NULL, so that NOT works.
+  return { OR: [{ AND: [{ [index]: { not: null } }, indexed] }, { AND: [{ [index]: null }, previous] }] }
+}
+
+/** Conditions that must all hold. As in Prisma, `not` negates each of its operators alone. */
+function conditions(field: string, model: Model, filter: unknown, negated = false): Row[] {
+  const column = model.columns.get(field) as EncryptedColumn
+  const signed = (condition: Row, flip = false): Row[] => [negated === flip ? condition : { NOT: condition }]
+  const equals = (value: unknown): Row[] =>
+    signed(unwrapped(value) === null ? { [field]: null } : oneOf(field, column, [value]))
+  if (!hasOperators(filter)) return equals(filter)
+  return entriesOf(filter, model).flatMap(([operator, value]) => {
+    if (isAbsent(value) || (operator === 'mode' && value === 'default')) return []
+    if (operator === 'equals') return equals(value)
+    if (operator === 'not') return conditions(field, model, value, !negated)
+    if ((operator === 'in' || operator === 'notIn') && Array.isArray(value)) {
+      return signed(oneOf(field, column, value), operator === 'notIn')
+    }
+    // The keys of a JSON value are plaintext.
+    throw column.cannot(column.type === 'json' ? 'this filter' : `a filter with ${operator}`)
+  })
+}
+
+function refuseReferences(filter: unknown, model: Model): void {
+  if (!isRecord(filter)) return
+  if (filter.modelName === model.name && 'typeName' in filter) {
+    refuseEncrypted(filter.name, model, 'a comparison with another field')
+  } else {
+    for (const operand of Object.values(filter)) refuseReferences(operand, model)
+  }
+}
+
+function relationFilter(filter: unknown, model: Model): unknown {
+  if (filter === null) return null
+  const isOperator = ([key]: [string, unknown]): boolean =>
+    RELATION_FILTERS.includes(key) && !model.fields.has(key)
+  if (!entriesOf(filter, model).some(isOperator)) return where(filter, model)
+  return mapEntries(filter, model, (_, inner) => inner && where(inner, model))
+}
+
+function addConditions(result: Row, added: Row[]): Row {
+  if (added.length > 0) result.AND = [...(isAbsent(result.AND) ? [] : [result.AND].flat()), ...added]
+  return result
+}
+
+export function where(given: unknown, model: Model): Row {
+  const added: Row[] = []
+  const result = mapEntries(given, model, (key, value) => {
+    const related = model.relations.get(key)
+    if (LOGIC.includes(key)) return each(value, (item) => (isAbsent(item) ? item : where(item, model)))
+    if (related !== undefined) return relationFilter(value, related)
+    if (model.columns.has(key)) added.push(...conditions(key, model, value))
+    else if (model.fields.has(key)) refuseReferences(value, model)
+    else throw unknownKey(key, model)
+    return value
+  })
+  for (const field of model.columns.keys()) delete result[field]
+  return addConditions(result, added)
+}
+
+function selector({ name, fields }: Unique, values: Row): Row {
+  return fields.length === 1 ? values : { [name]: values }
+}
+
+function probeFor(model: Model, values: Row, column: EncryptedColumn, found: (id: Row) => void): Probe {
+  const id = model.uniques.find(({ isId }) => isId)
+  if (id === undefined) throw column.refusal('a unique look-up needs an @id until the table is migrated')
+  const select = Object.fromEntries(id.fields.map((field) => [field, true]))
+  return { model, args: { where: where(values, model), select }, found: (row) => found(selector(id, row)) }
+}
+
+/** For `findUnique`, `connect`, `cursor` and their like. A cursor takes no further conditions. */
+export function uniqueWhere(given: unknown, model: Model, probes: Probe[], isCursor = false): Row {
+  const filters: [string, unknown][] = []
+  const selectors: [Unique, Row][] = []
+  for (const [key, value] of entriesOf(given, model)) {
+    const unique = model.uniques.find(({ name }) => name === key)
+    if (unique === undefined || isAbsent(value) || value === null) filters.push([key, value])
+    else if (unique.fields.length > 1) selectors.push([unique, Object.fromEntries(entriesOf(value, model))])
+    else if (model.columns.has(key) && !hasOperators(value)) selectors.push([unique, { [key]: value }])
+    else filters.push([key, value])
+  }
+  const result = where(Object.fromEntries(filters), model)
+  for (const [unique, values] of selectors) {
+    const twin = twinOf(unique, model.uniques, model.columns) as Unique
+    let unmigrated: EncryptedColumn | undefined
+    const indexed = Object.entries(values).map(([field, value]) => {
+      const column = model.columns.get(field)
+      if (column === undefined) return [field, value]
+      if (column.startLookup()) unmigrated = column
+      return [column.index, column.indexOf(unwrapped(value))]
+    })
+    const isFree = isAbsent(result[twin.name])
+    if (isFree) Object.assign(result, selector(twin, Object.fromEntries(indexed)))
+    else addConditions(result, [where(values, model)])
+    if (!isFree || unmigrated === undefined) continue
+    probes.push(
+      probeFor(model, values, unmigrated, (id) => {
+        delete result[twin.name]
+        const [[key, value]] = Object.entries(id)
+        if (isAbsent(result[key])) result[key] = value
+        else if (!isObject(value) && hasOperators(result[key])) {
+          addConditions(result, [{ [key]: result[key] }])[key] = value
+        }
+        if (!isCursor) addConditions(result, [where(values, model)])
+      }),
+    )
+  }
+  return result
+}

@@ -1,0 +1,64 @@
+// Reads arguments as Prisma's serializer will, so that nothing reaches it unseen.
+
+import { type CodedError, badArgument } from '../../errors.js'
+import { describe, isObject, isRecord } from '../../values/arguments.js'
+import type { Row } from '../column.js'
+import type { Model } from './models.js'
+
+/** The key under which `fieldValue` wraps a value. A plain object outlives the copy that extensions get. */
+export const WRAPPED = '$polycipher'
+
+/** `undefined` or `Prisma.skip`. */
+export function isAbsent(value: unknown): boolean {
+  return value === undefined || (isObject(value) && typeof value.ifUndefined === 'function')
+}
+
+/** Whether it stands where a value could, and holds operators. */
+export function hasOperators(value: unknown): value is Row {
+  return isRecord(value) && !(WRAPPED in value)
+}
+
+export function unwrapped(value: unknown): unknown {
+  return isObject(value) && WRAPPED in value ? value[WRAPPED] : value
+}
+
+/** Prisma follows `toJSON`, and takes inherited properties too. */
+export function entriesOf(given: unknown, model: Model): [string, unknown][] {
+  const object = isObject(given) && typeof given.toJSON === 'function' ? given.toJSON() : given
+  if (!isRecord(object)) {
+    throw badArgument(`A query on ${model.name} has ${describe(object)} where an object belongs`)
+  }
+  const entries: [string, unknown][] = []
+  for (const key in object) entries.push([key, object[key]])
+  return entries
+}
+
+/** A copy with each present value changed. */
+export function mapEntries(
+  given: unknown,
+  model: Model,
+  change: (key: string, value: unknown) => unknown,
+): Row {
+  return Object.fromEntries(
+    entriesOf(given, model).map(([key, value]) => [key, isAbsent(value) ? value : change(key, value)]),
+  )
+}
+
+/** For the many arguments that take one item or a list. */
+export function each(given: unknown, change: (item: unknown) => unknown): unknown {
+  return Array.isArray(given) ? given.map(change) : change(given)
+}
+
+/** Prisma's own error would print the arguments, with whatever plaintext is below the unknown key. */
+export function unknownKey(key: string, model: Model): CodedError {
+  return badArgument(
+    `Unknown argument "${key}" in a query on ${model.name}, which can reach encrypted columns`,
+  )
+}
+
+export function refuseEncrypted(names: unknown, model: Model, use: string): void {
+  for (const name of [names].flat()) {
+    const column = model.columns.get(name as string)
+    if (column !== undefined) throw column.cannot(use)
+  }
+}

@@ -1,0 +1,55 @@
+// Keeps plaintext out of EntityNotFoundError, whose message prints what was looked for.
+
+import type { DataSource } from 'typeorm'
+import { isObject } from '../../values/arguments.js'
+import { around } from '../hooks.js'
+import { type Builder, scopeOf } from './builder.js'
+import { encryptedIn } from './columns.js'
+
+type Finder<This> = (this: This, ...args: unknown[]) => Promise<unknown>
+type Manager = { dataSource: DataSource }
+
+function hideCriteria<This>(
+  prototype: object,
+  name: string,
+  isSecret: (owner: This, criteria: unknown) => boolean,
+): void {
+  around(
+    prototype as Record<string, Finder<This>>,
+    name,
+    (original) =>
+      async function (this: This, ...args) {
+        try {
+          return await original.apply(this, args)
+        } catch (error) {
+          if (!isObject(error) || error.name !== 'EntityNotFoundError' || !isSecret(this, error.criteria))
+            throw error
+          const NotFound = error.constructor as new (entity: unknown, criteria: string) => Error
+          throw new NotFound(
+            error.entityClass,
+            'criteria that are hidden, since they may hold the value of an encrypted column',
+          )
+        }
+      },
+  )
+}
+
+function namesEncrypted({ dataSource }: Manager, criteria: unknown): boolean {
+  const names = new Set(
+    dataSource.entityMetadatas.flatMap(encryptedIn).map(({ source }) => source.propertyName),
+  )
+  const values = new Set([criteria])
+  for (const value of values) {
+    for (const [key, child] of isObject(value) ? Object.entries(value) : []) {
+      if (names.has(key)) return true
+      values.add(child)
+    }
+  }
+  return false
+}
+
+export function hookNotFound(manager: object, select: Builder): void {
+  hideCriteria(manager, 'findOneOrFail', namesEncrypted)
+  hideCriteria(manager, 'findOneByOrFail', namesEncrypted)
+  hideCriteria<Builder>(select, 'getOneOrFail', (builder) => scopeOf(builder) !== undefined)
+}

@@ -1,0 +1,129 @@
+// Hooks the insert and update builders, so that an index is always written with its column and never without.
+
+import type { Row } from '../column.js'
+import { NO_SQL, checkConflicts } from '../constraints.js'
+import { around } from '../hooks.js'
+import { type Builder, scopeOf } from './builder.js'
+import { type Bound, encryptedIn } from './columns.js'
+import { rewriteSql } from './conditions.js'
+
+/** The kind of statement that is being built at this moment. */
+let building: 'insert' | 'update' | undefined
+
+function build(kind: typeof building, getQuery: () => string): string {
+  const outer = building
+  building = kind
+  try {
+    return getQuery()
+  } finally {
+    building = outer
+  }
+}
+
+/** TypeORM reads what it writes through `getEntityValue`. It passes `transform` only to compare. */
+export function hookValues({ column, source, index }: Bound): void {
+  around(source, 'getEntityValue', (original) => (entity, transform) => {
+    const value = original.call(source, entity, transform)
+    if (building !== undefined && typeof value === 'function') throw column.refusal(NO_SQL)
+    // NULL and not DEFAULT: a default that the table kept from before would be plaintext.
+    return building === 'insert' ? (value ?? null) : value
+  })
+  if (index === undefined) return
+  index.isInsert = source.isInsert
+  index.isUpdate = source.isUpdate
+  around(index, 'getEntityValue', (original) => (entity, transform) => {
+    if (transform) return original.call(index, entity, true)
+    // To `save()`, an entity's own index is absent, so a stale one changes nothing.
+    if (building === undefined) return undefined
+    return column.indexOf(source.getEntityValue(entity, true) ?? null)
+  })
+}
+
+function withIndexes(names: string[], all: Bound[], key: 'propertyPath' | 'databaseName'): string[] {
+  const result = new Set(names)
+  for (const { column, source, index } of all) {
+    if (index === undefined) continue
+    if (result.has(source[key])) result.add(index[key])
+    else if (result.has(index[key])) throw column.lonelyIndex()
+  }
+  return [...result]
+}
+
+function targetOf(name: string, all: Bound[]): string {
+  const bound = all.find(({ source, index }) => name === source.databaseName || name === index?.databaseName)
+  bound?.column.requireWholeIndex('a conflict clause')
+  return bound?.index?.databaseName ?? name
+}
+
+function prepareInsert({ expressionMap: map, dataSource }: Builder, all: Bound[]): void {
+  const { onUpdate, insertColumns } = map
+  const isListed = ({ source }: Bound): boolean =>
+    insertColumns.length === 0 || insertColumns.includes(source.propertyPath)
+  const copied = map.insertFromSelect && all.find(isListed)
+  if (copied) throw copied.column.cannot('an insert from a select')
+  map.insertColumns = withIndexes(insertColumns, all, 'propertyPath')
+  const hasTarget = Array.isArray(onUpdate?.conflict) && !/mysql|mariadb/.test(dataSource.options.type)
+  if (map.onIgnore || (onUpdate && !hasTarget)) {
+    checkConflicts(new Map(all.map(({ column }) => [column.name, column])))
+  }
+  if (!onUpdate) return
+  if (Array.isArray(onUpdate.conflict))
+    onUpdate.conflict = onUpdate.conflict.map((name) => targetOf(name, all))
+  onUpdate.overwrite &&= withIndexes(onUpdate.overwrite, all, 'databaseName')
+  const compared = all.find(({ source }) => onUpdate.overwrite?.includes(source.databaseName))
+  if (compared && onUpdate.skipUpdateIfNoValuesChanged)
+    throw compared.column.cannot('skipUpdateIfNoValuesChanged')
+}
+
+function encryptedInTarget({ expressionMap: { mainAlias } }: Builder): Bound[] {
+  return mainAlias?.hasMetadata ? encryptedIn(mainAlias.metadata) : []
+}
+
+export function hookInsert(prototype: Builder): void {
+  around(
+    prototype,
+    'getQuery',
+    (original) =>
+      function (this: Builder) {
+        const all = encryptedInTarget(this)
+        if (all.length > 0) prepareInsert(this, all)
+        return build('insert', () => original.call(this))
+      },
+  )
+  around(
+    prototype,
+    'createUpsertConditionExpression',
+    (original) =>
+      function (this: Builder, table) {
+        const [sql, scope] = [original.call(this, table), scopeOf(this)]
+        return scope === undefined ? sql : rewriteSql(sql, scope, "an upsert's condition", false)
+      },
+  )
+}
+
+export function hookUpdate(prototype: Builder): void {
+  around(
+    prototype,
+    'getQuery',
+    (original) =>
+      function (this: Builder) {
+        const scope = scopeOf(this)
+        if (scope !== undefined) {
+          for (const sql of Object.keys(this.expressionMap.orderBys))
+            rewriteSql(sql, scope, 'an order', false)
+        }
+        return build('update', () => original.call(this))
+      },
+  )
+  around(
+    prototype,
+    'createPropertyPath',
+    (original) =>
+      function (this: Builder, entity, values: Row, prefix) {
+        const paths = original.call(this, entity, values, prefix)
+        return building === 'update' && !prefix
+          ? withIndexes(paths, encryptedIn(entity), 'propertyPath')
+          : paths
+      },
+  )
+}
