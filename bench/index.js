@@ -6,12 +6,12 @@ const { crossing } = require('./crossing.js')
 const { floor } = require('./floor.js')
 const { goals } = require('./goals.js')
 const { migration } = require('./migration.js')
-const { churn, load, scale, stall } = require('./resources.js')
+const { churn, kept, load, scale, stall } = require('./resources.js')
 const { sizes } = require('./sizes.js')
 const { threads } = require('./threads.js')
 const { wasm } = require('./wasm.js')
 
-const SECTIONS = { goals, floor, sizes, scale, churn, migration, stall, threads, load, crossing, wasm }
+const SECTIONS = { goals, floor, sizes, scale, churn, kept, migration, stall, threads, load, crossing, wasm }
 
 async function main([name, filter]) {
   if (name && !Object.hasOwn(SECTIONS, name))

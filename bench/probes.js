@@ -13,7 +13,8 @@ const KEY = Buffer.alloc(32, 7)
 const PROBES = {
   load(name) {
     const start = now()
-    require(name)
+    const { Encryptor } = require(name)
+    assert.ok(Encryptor ?? name.endsWith('kripke'))
     return { time: now() - start }
   },
 
@@ -47,6 +48,21 @@ const PROBES = {
       for (let i = 0; i < count / 10; i++) assert.equal(work(), 'a')
       return peakBytes()
     })
+  },
+
+  /** The memory that stays when one field is kept of each of `count` documents that also hold 1 MiB. */
+  async kept(count) {
+    const cipher = new (require('polycipher').FieldCipher)({ keys: [KEY], fields: ['email', 'file'] })
+    const stored = cipher.encrypt({ email: 'ada.lovelace@example.org', file: text(2 ** 20) })
+    const resident = async () => {
+      for (let i = 0; i < 5; i++) await new Promise((resolve) => setTimeout(resolve, 20, globalThis.gc()))
+      return process.memoryUsage().rss
+    }
+    const before = await resident()
+    const emails = Array.from({ length: count }, () => cipher.decrypt(stored).email)
+    const growth = (await resident()) - before
+    assert.equal(emails.at(-1), 'ada.lovelace@example.org')
+    return { growth }
   },
 
   /** The longest time between two turns of the event loop during `encryptMany`. */

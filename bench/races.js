@@ -57,4 +57,4 @@ function kripke(value) {
   }
 }
 
-module.exports = { decrypting, encrypting, kripke, thereAndBack }
+module.exports = { bothEqual, decrypting, encrypting, kripke, reread, thereAndBack }

@@ -66,6 +66,12 @@ function stall() {
   print('100,000', duration(runs[3].time), duration(runs[3].longest), duration(runs[6].longest), '20 ms')
 }
 
+function kept() {
+  const print = table('Keeping one field of large documents', 'Documents', 'Decrypted', 'Memory that stays')
+  for (const count of [500, 5000])
+    print(count, mebibytes(count * 2 ** 20), mebibytes(probe('kept', count).growth))
+}
+
 function load() {
   const print = table('Loading', 'Module', 'Time', 'Over node-laravel-encryptor')
   const names = [
@@ -78,4 +84,4 @@ function load() {
   names.forEach((name, i) => print(`\`${name}\``, duration(results[i]), times(results[i] / results[0])))
 }
 
-module.exports = { churn, load, scale, stall }
+module.exports = { churn, kept, load, scale, stall }

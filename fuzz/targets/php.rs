@@ -2,30 +2,36 @@
 #![no_main]
 
 use polycipher::frames::php::{serialize, unserialize, unserialize_if_serialized};
-use polycipher::frames::reply::Reply;
+use polycipher::frames::reply::{Item, Kind, Reply};
 use polycipher::frames::request::Request;
+use polycipher::php::{self, JsonWriter};
+use polycipher::primitives::wiped::Wiped;
+use serde::de::IgnoredAny;
 
-fn read(input: &[u8]) -> Option<Vec<u8>> {
-    let mut reply = Vec::new();
-    unserialize(input, &mut Reply(&mut reply)).ok().map(|()| reply)
+fn read(input: &[u8]) -> Option<Reply> {
+    let mut reply = Reply::default();
+    unserialize(input, &mut reply).ok().map(|()| reply)
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let mut guessed = Vec::new();
-    let guess = unserialize_if_serialized(input, &mut Reply(&mut guessed));
+    let mut guessed = Reply::default();
+    let guess = unserialize_if_serialized(input, &mut guessed);
     if let Some(reply) = read(input) {
-        assert!(str::from_utf8(&reply).is_ok());
-        assert!(guess.is_ok() && guessed == reply);
+        assert!(guess == Ok(true) && guessed.items().eq(reply.items()));
         assert!(read(&input[..input.trim_ascii_end().len() - 1]).is_none());
+
+        let mut json = Wiped::default();
+        let mut writer = JsonWriter::new(&mut json);
+        php::read(input, &mut writer).unwrap();
+        assert!(!writer.is_exact || serde_json::from_slice::<IgnoredAny>(&json).is_ok());
     }
 
     // The same bytes as a string: its length frames it, whatever it holds.
     let request = [b"s", &(input.len() as u32).to_le_bytes()[..], input].concat();
-    let (mut written, mut expected) = (Vec::new(), Vec::new());
+    let mut written = Wiped::default();
     serialize(Request(&request), &mut written).expect("a string is written");
-    Reply(&mut expected).text_or_bytes(input);
-    assert_eq!(read(&written), Some(expected));
+    assert!(read(&written).unwrap().items().eq([Item::Value(Kind::Plain, input)]));
 
     // And as a request, which must be refused or written without a panic.
-    let _ = serialize(Request(input), &mut Vec::new());
+    let _ = serialize(Request(input), &mut Wiped::default());
 });

@@ -13,6 +13,7 @@ use polycipher::formats::xor::Xor;
 use polycipher::formats::{Format, boringnode};
 use polycipher::primitives::cipher::{Algorithm, Cipher};
 use polycipher::primitives::hash::{Hash, keyed_by_name};
+use polycipher::primitives::wiped::Wiped;
 
 mod mutate;
 
@@ -20,43 +21,38 @@ const KEY: [u8; 32] = [1; 32];
 const CBC: Algorithm = Algorithm::AES_256_CBC;
 
 fn check(format: &dyn Format, is_authenticated: bool, input: &[u8]) {
-    let open = |mut token: Vec<u8>| {
+    let open = |token: Vec<u8>| {
         identify(&token);
-        let mut plain = Vec::new();
-        format.open(&mut token, None, &mut plain).ok().map(|()| plain)
+        let mut plain = Wiped::default();
+        format.open(&mut token[..].into(), None, &mut plain).ok().map(|()| plain.to_vec())
     };
-    let mut token = Vec::new();
-    format.seal(&mut input.to_vec(), None, &mut token).unwrap();
+    let mut token = Wiped::default();
+    format.seal(&mut input.into(), None, &mut token).unwrap();
     for changed in [input.to_vec(), mutate::splice(&token, input)] {
         assert!(open(changed).is_none_or(|plain| plain == input || !is_authenticated));
     }
-    assert_eq!(open(token).unwrap(), input);
+    assert_eq!(open(token.to_vec()).unwrap(), input);
 }
 
 fn check_field(input: &[u8]) {
     let _ = key_from_text(input);
     let keys = FieldKeys::new(&[KEY.into()], None).unwrap();
     let (place, mut work, mut token) =
-        (Place { label: b"a", context: b"b" }, Workspace::default(), Vec::new());
+        (Place { label: b"a", context: b"b" }, Workspace::default(), Wiped::default());
     keys.seal(place, b'b', input, &mut work, &mut token);
     for candidate in [input, &mutate::splice(&token, input), &token] {
+        let mut space = Wiped::default();
+        let opened = keys.open(place, candidate, &mut work, &mut space).ok();
         assert_eq!(
-            keys.open(place, candidate, &mut work).ok(),
-            (candidate == token).then_some((b'b', input))
+            opened.map(|opened| (opened.kind, &space[opened.value])),
+            (*candidate == *token).then_some((b'b', input))
         );
     }
 }
 
 fn kripke() -> Kripke {
     let mac = Some(keyed_by_name(Hash::Sha256, &KEY));
-    Kripke {
-        password: KEY.to_vec().into(),
-        mac,
-        key_len: 32,
-        iterations: 1,
-        kdf: Hash::Sha256,
-        try_sha1: false,
-    }
+    Kripke { password: KEY[..].into(), mac, key_len: 32, iterations: 1, kdf: Hash::Sha256, try_sha1: false }
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -73,7 +69,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         7 => check(&kripke().with(CBC), true, input),
         8 => check(&FixedIv::from_seed(&KEY, b"seed").unwrap(), false, input),
         9 => check(&HmacSymmetric(Cipher::new(CBC, &KEY).unwrap()), false, input),
-        10 => Xor::new(b"key").unwrap().open(&mut input.to_vec(), None, &mut Vec::new()).unwrap(),
+        10 => Xor::new(b"key").unwrap().open(&mut input.into(), None, &mut Wiped::default()).unwrap(),
         _ => check_field(input),
     }
 });

@@ -4,11 +4,11 @@ import type { CodedError } from '../errors.js'
 import type { Plain } from '../values/data.js'
 import { MAX_TOKENS, tooLargeToRead } from '../values/limits.js'
 import type { Holder, Key } from '../values/walk.js'
-import { Reply, Tag } from './frames.js'
+import { Reply, Tag, collect } from './reply.js'
 import type { Sealer } from './keys.js'
 import { native } from './native.js'
 
-/** Larger replies leave the cache, and each result keeps its whole reply alive. */
+/** A larger chunk would leave the processor's cache. */
 const CHUNK_CHARACTERS = 2 ** 13
 
 export type Direction = 'seal' | 'open'
@@ -58,14 +58,14 @@ export class Batch {
     this.#texts = []
     this.#characters = 0
     const seals = this.direction === 'seal'
-    const frames =
-      texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length) : null
-    if (frames === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
-    this.#count(frames)
-    const reply = new Reply(frames)
+    const items =
+      texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length, collect) : null
+    if (items === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
+    const reply = new Reply(items)
     for (let i = 0; i < texts.length; i++) {
-      if (reply.next() === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
-      else receiver.done(reply.plain(), holders[i], keys[i])
+      const result = reply.next()
+      if (result === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
+      else this.#done(result as Plain, holders[i], keys[i])
     }
   }
 
@@ -76,11 +76,11 @@ export class Batch {
     } catch (error) {
       return this.receiver.failed(error as CodedError, holder, key)
     }
-    this.#count(result)
-    this.receiver.done(result, holder, key)
+    this.#done(result, holder, key)
   }
 
-  #count(results: Plain): void {
-    if (this.direction === 'seal' && (this.#written += results.length) > MAX_TOKENS) throw tooLargeToRead()
+  #done(result: Plain, holder: Holder, key: Key): void {
+    if (this.direction === 'seal' && (this.#written += result.length) > MAX_TOKENS) throw tooLargeToRead()
+    this.receiver.done(result, holder, key)
   }
 }

@@ -2,10 +2,11 @@
 
 import type { Data, Plain } from '../values/data.js'
 import { loadAddon } from './load.js'
+import type { Collect, Items } from './reply.js'
 
 /**
  * The functions of `src/bindings/`, where each is documented. One that takes an `owner` returns the id
- * of keys that last as long as that object. One that takes a `request` and returns a string returns a reply.
+ * of keys that last as long as that object.
  */
 interface Addon {
   laravel(owner: object, keys: Data[], keyLen: number | undefined, gcm: boolean): number
@@ -26,15 +27,15 @@ interface Addon {
   open(id: number, token: Data, context?: Data): Plain
   tryOpen(id: number, token: Data, context?: Data): Plain | null
   openBytes(id: number, token: Data): Buffer
-  batch(id: number, seals: boolean, texts: string, count: number): string | null
+  batch(id: number, seals: boolean, texts: string, count: number, collect: Collect): Items | null
   inPool(id: number, seals: boolean, input: Data): Promise<Plain>
   sign(id: number, data: Data): string
   verify(id: number, data: Data, tag: Data): boolean
 
   phpSerialize(request: Uint8Array, len: number): Buffer
-  phpUnserialize(serialized: Data): string
+  phpUnserialize(serialized: Data, collect: Collect): Items
   sealPhp(id: number, request: Uint8Array, len: number): string
-  openPhp(id: number, token: string): string
+  openPhp(id: number, token: string, collect: Collect): Items
 
   kripke(
     owner: object,
@@ -48,11 +49,11 @@ interface Addon {
   kripkeVerify(id: number, token: string): boolean
 
   fieldKeys(owner: object, keys: Data[], indexKey: Data | undefined): number
-  fields(id: number, request: Uint8Array, len: number): string
-  fieldsInPool(id: number, request: Uint8Array, len: number): Promise<string>
+  fields(id: number, request: Uint8Array, len: number, collect: Collect): Items
+  fieldsInPool(id: number, request: Uint8Array, len: number, collect: Collect): Promise<Items>
   fieldIndex(id: number, request: Uint8Array, len: number): string
   rows(owner: object, paths: string[] | undefined, contextPaths: string[]): number
-  pushRows(id: number, bytes: Uint8Array, isLast: boolean): string
+  pushRows(id: number, bytes: Uint8Array, isLast: boolean, collect: Collect): Items
 
   randomBytes(len: number): Buffer
   randomWord(len: number): string

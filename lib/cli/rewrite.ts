@@ -1,6 +1,6 @@
 // Turns a stream of JSON into the same text with the chosen values replaced.
 
-import { Reply, Tag } from '../addon/frames.js'
+import { Reply, Tag, collect } from '../addon/reply.js'
 import { Keyed } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { badPayload, located } from '../errors.js'
@@ -20,7 +20,6 @@ const enum RowTag {
   Line = 0x52, // R
   Context = 0x43, // C
   Field = 0x46, // F
-  Value = 0x56, // V
   Missed = 0x4d, // M
   Path = 0x50, // P
 }
@@ -105,7 +104,11 @@ export class Rewriter {
     const values: Value[] = []
     let tail: string
     try {
-      tail = this.#collect(new Reply(native.pushRows(this.#scanner.id, bytes, isLast)), crossing, values)
+      tail = this.#collect(
+        new Reply(native.pushRows(this.#scanner.id, bytes, isLast, collect)),
+        crossing,
+        values,
+      )
     } catch (error) {
       // An earlier row may be bad too, and the first fault is the one to report.
       this.#replace(values, crossing)
@@ -131,7 +134,6 @@ export class Rewriter {
         before += text
       } else if (tag === RowTag.Field) {
         const path = frames.text()
-        frames.next()
         const json = frames.text()
         this.#coverage.found(path)
         context ??= this.#contextOf(ids, line)
@@ -145,7 +147,7 @@ export class Rewriter {
         before = ''
       } else if (tag === RowTag.Line) {
         this.rows++
-        line = frames.size
+        line = frames.number()
         context = undefined
         ids = []
       } else if (tag === RowTag.Context) ids.push(frames.text())

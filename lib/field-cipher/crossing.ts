@@ -1,6 +1,7 @@
 // FieldCipher's values on their way to the addon and back.
 
-import { Reply, Request } from '../addon/frames.js'
+import { Reply, collect } from '../addon/reply.js'
+import { Request } from '../addon/request.js'
 import type { Keyed } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { failure } from '../errors.js'
@@ -88,19 +89,21 @@ export class Crossing {
   }
 
   send(keys: Keyed): Reply {
-    const frames = native.fields(keys.id, this.#request.bytes, this.#request.length)
+    const items = native.fields(keys.id, this.#request.bytes, this.#request.length, collect)
     this.#request.release()
-    return new Reply(frames)
+    return new Reply(items)
   }
 
   async sendToPool(keys: Keyed): Promise<Reply> {
-    const frames = native.fieldsInPool(keys.id, this.#request.bytes, this.#request.length)
+    const items = native.fieldsInPool(keys.id, this.#request.bytes, this.#request.length, collect)
     this.#request.release()
-    return new Reply(await frames)
+    return new Reply(await items)
   }
 }
 
 /** The result of the next pending value. */
 export function nextResult(reply: Reply): unknown {
-  return reply.next() === FieldTag.Kept ? KEPT : readValue(reply)
+  const item = reply.next()
+  if (typeof item !== 'number') return item
+  return item === FieldTag.Kept ? KEPT : readValue(item, reply)
 }

@@ -1,6 +1,6 @@
 // Finds the chosen fields of documents, and replaces them in copies.
 
-import type { Reply } from '../addon/frames.js'
+import type { Reply } from '../addon/reply.js'
 import { badArgument, inField, located, shortened } from '../errors.js'
 import { describe, isContainer, isObject, isRecord } from '../values/arguments.js'
 import { MAX_TOKENS } from '../values/limits.js'

@@ -1,6 +1,6 @@
 // FieldCipher, the package's own format.
 
-import { Request } from '../addon/frames.js'
+import { Request } from '../addon/request.js'
 import type { Keyed } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { badArgument, inField } from '../errors.js'

@@ -1,6 +1,6 @@
 // Batches of documents on the thread pool.
 
-import type { Reply } from '../addon/frames.js'
+import type { Reply } from '../addon/reply.js'
 import type { Keyed } from '../addon/keys.js'
 import { toList } from '../values/arguments.js'
 import type { Box } from '../values/walk.js'

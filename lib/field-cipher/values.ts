@@ -1,7 +1,8 @@
 // A value as the format's type letter and content, and back.
 
 import { types } from 'node:util'
-import { type Reply, type Request, Tag } from '../addon/frames.js'
+import { type Reply, Tag } from '../addon/reply.js'
+import { type Request } from '../addon/request.js'
 import { badArgument, badPayload } from '../errors.js'
 import {
   describe,
@@ -102,11 +103,9 @@ function parse(kind: Kind, text: string): unknown {
   return parseJson(text)
 }
 
-/** The value, or token, in the current frame. Throws the failure that stands in its place. */
-export function readValue(reply: Reply): unknown {
-  const { tag } = reply
-  if (tag === Kind.String || tag === Kind.Bytes) return reply.plain()
-  if (tag === Kind.Number) return reply.double()
+/** The value that follows `tag`. Throws the failure that stands in its place. */
+export function readValue(tag: number, reply: Reply): unknown {
+  if (tag === Kind.Number) return reply.number()
   if (tag === Tag.Failure) throw reply.error()
   const value = parse(tag, reply.text())
   if (value === undefined) throw badPayload('The token is authentic, but its content is malformed')

@@ -1,6 +1,7 @@
 // `polycipher/php`: PHP's `serialize` and `unserialize`.
 
 import { native } from '../addon/native.js'
+import { collect } from '../addon/reply.js'
 import { toData } from '../values/arguments.js'
 import { readValue } from './read.js'
 import { writeValue } from './write.js'
@@ -17,5 +18,5 @@ export function serialize(value: unknown): Buffer {
 
 /** Reads anything that PHP's `serialize` writes. Objects become `PhpObject`s, and no code runs. */
 export function unserialize<T = any>(serialized: string | Uint8Array): T {
-  return readValue(native.phpUnserialize(toData(serialized, 'The serialized value'))) as T
+  return readValue(native.phpUnserialize(toData(serialized, 'The serialized value'), collect)) as T
 }

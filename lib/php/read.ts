@@ -1,49 +1,45 @@
 // Builds JavaScript values from the addon's reading of PHP data.
 
-import { Reply } from '../addon/frames.js'
+import { type Item, type Items, Reply, Tag } from '../addon/reply.js'
+import type { CodedError, ErrorCode } from '../errors.js'
 import { isObject, setOwn } from '../values/arguments.js'
-import type { Plain } from '../values/data.js'
 import { type StoredName, decodeName, setProperties, sharedArrays } from './names.js'
 import { PhpTag } from './tags.js'
 import { PhpEnum, PhpObject } from './values.js'
 
-/** Builds a value from frames that the addon has already checked, counts and depth included. */
+/** Builds a value from a reply that the addon has already checked, counts and depth included. */
 class Builder {
   readonly #values: unknown[] = []
 
   constructor(private readonly reply: Reply) {}
 
-  value(): unknown {
+  value(item: Item = this.reply.next()): unknown {
     const { reply } = this
-    switch (reply.next()) {
-      case PhpTag.String:
-        return this.#keep(reply.text())
-      case PhpTag.Natural:
-        return this.#keep(reply.size)
+    switch (item) {
+      case PhpTag.Number:
+        return this.#keep(reply.number())
       case PhpTag.Map:
-        return this.#map(reply.size)
+        return this.#map(reply.number())
       case PhpTag.List:
-        return this.#list(reply.size)
+        return this.#list(reply.number())
       case PhpTag.True:
         return this.#keep(true)
       case PhpTag.False:
         return this.#keep(false)
       case PhpTag.Null:
         return this.#keep(null)
-      case PhpTag.Number:
-        return this.#keep(Number(reply.text()))
       case PhpTag.Bigint:
         return this.#keep(BigInt(reply.text()))
       case PhpTag.Object:
-        return this.#object(reply.size)
+        return this.#object(reply.number())
       case PhpTag.Custom:
-        return this.#keep(new PhpObject(decodeName(this.#plain()), {}, this.#plain()))
+        return this.#keep(new PhpObject(this.#name(), {}, reply.plain()))
       case PhpTag.Enum:
-        return this.#keep(new PhpEnum(decodeName(this.#plain()), decodeName(this.#plain())))
+        return this.#keep(new PhpEnum(this.#name(), this.#name()))
       case PhpTag.Reference:
-        return this.#reference(reply.size)
+        return this.#reference(reply.number())
       default:
-        return this.#keep(reply.plain())
+        return this.#keep(item)
     }
   }
 
@@ -52,16 +48,13 @@ class Builder {
     return value
   }
 
-  #plain(): Plain {
-    this.reply.next()
-    return this.reply.plain()
+  #name(): string {
+    return decodeName(this.reply.plain())
   }
 
   #key(): StoredName {
-    const { reply } = this
-    const tag = reply.next()
-    if (tag === PhpTag.Natural) return reply.size
-    return tag === PhpTag.Number ? Number(reply.text()) : decodeName(reply.plain())
+    const key = this.reply.next()
+    return typeof key === 'number' ? key : decodeName(key)
   }
 
   #list(count: number): unknown[] {
@@ -78,7 +71,7 @@ class Builder {
   }
 
   #object(count: number): PhpObject {
-    const object = this.#keep(new PhpObject(decodeName(this.#plain())))
+    const object = this.#keep(new PhpObject(this.#name()))
     const entries = new Map<StoredName, unknown>()
     for (let i = 0; i < count; i++) entries.set(this.#key(), this.value())
     setProperties(object, entries)
@@ -92,6 +85,15 @@ class Builder {
   }
 }
 
-export function readValue(frames: string): unknown {
-  return new Builder(new Reply(frames)).value()
+/** The value in a reply. Throws the failure that stands in its place, as `makeError` makes it. */
+export function readValue(
+  items: Items,
+  makeError?: (code: ErrorCode, message: string) => CodedError,
+): unknown {
+  if (typeof items === 'string') return items
+  const reply = new Reply(items)
+  const first = reply.next()
+  if (first === PhpTag.Json) return JSON.parse(reply.text())
+  if (first === Tag.Failure) throw reply.error(makeError)
+  return new Builder(reply).value(first)
 }

@@ -4,7 +4,7 @@ export const enum PhpTag {
   True = 0x54, // T
   False = 0x46, // F
   Number = 0x6e, // n
-  Natural = 0x75, // u
+  Json = 0x6a, // j
   Bigint = 0x69, // i
   String = 0x73, // s
   Property = 0x70, // p

@@ -1,7 +1,7 @@
 // Turns a JavaScript value into the frames that the addon serializes for PHP.
 
 import { types } from 'node:util'
-import { Request } from '../addon/frames.js'
+import { Request } from '../addon/request.js'
 import { badArgument, inField } from '../errors.js'
 import {
   describe,
@@ -19,6 +19,8 @@ import { type Key, joinPath } from '../values/walk.js'
 import { type StoredName, encodeName, sharedArrays, storedNames } from './names.js'
 import { PhpTag } from './tags.js'
 import { PhpEnum, PhpObject } from './values.js'
+
+const { hasOwnProperty } = Object.prototype
 
 /** Whether PHP would know a second appearance as the same value, and not as a copy. */
 function hasIdentity(value: object): boolean {
@@ -39,13 +41,18 @@ class Writer {
   /** The ordinals of finished containers that have identity. */
   #finished: Map<object, number> | undefined
   #containers = 0
-  /** The keys down to the value being written. */
-  readonly trail: Key[] = []
+  /** The key being written in each open container, if it has got that far. */
+  readonly #keys: (Key | undefined)[] = []
 
   constructor(
     private readonly request: Request,
     private readonly meter: Meter,
   ) {}
+
+  /** The path of the value being written. */
+  get path(): string {
+    return this.#keys.reduce<string>((path, key) => (key === undefined ? path : joinPath(path, key)), '')
+  }
 
   value(value: unknown): void {
     const { request } = this
@@ -80,18 +87,19 @@ class Writer {
     const ordinal = this.#containers++
     this.#open.push(value)
     this.#openOrdinals.push(ordinal)
+    this.#keys.push(undefined)
     if (isArray) this.#list(value)
     else if (isPlain) this.#entries(value, this.request.number(PhpTag.Map, 0), PhpTag.String)
     else this.#instance(value)
     this.#open.pop()
     this.#openOrdinals.pop()
+    this.#keys.pop()
     if (hasIdentity(value)) (this.#finished ??= new Map()).set(value, ordinal)
   }
 
   #child(key: Key, value: unknown): void {
-    this.trail.push(key)
+    this.#keys[this.#keys.length - 1] = key
     this.value(value)
-    this.trail.pop()
   }
 
   #list(list: unknown[]): void {
@@ -106,12 +114,14 @@ class Writer {
 
   #entries(object: object, countAt: number, keyTag: PhpTag, names?: Map<string, StoredName>): void {
     let count = 0
-    for (const key of Object.keys(object)) {
+    // V8 reads a property far faster inside this form of loop.
+    for (const key in object) {
+      if (!hasOwnProperty.call(object, key)) continue
       const value = (object as Record<string, unknown>)[key]
       if (value === undefined) continue
       const stored = names?.get(key) ?? key
       if (typeof stored === 'number') this.#data(PhpTag.String, key)
-      else this.#data(keyTag, encodeName(stored))
+      else if (!this.request.shortAscii(keyTag, stored)) this.#data(keyTag, encodeName(stored))
       this.#child(key, value)
       count++
     }
@@ -179,7 +189,7 @@ export function writeValue(value: unknown): Request {
     writer.value(value)
   } catch (error) {
     const isLimit = (error as { code?: unknown } | undefined)?.code === 'POLYCIPHER_LIMIT'
-    throw isLimit ? error : inField(error, writer.trail.reduce(joinPath, ''))
+    throw isLimit ? error : inField(error, writer.path)
   }
   return request
 }

@@ -91,11 +91,25 @@ export function toData(value: unknown, name: string): Data {
   throw badArgument(`${name} must be a string or bytes, not ${describe(value)}`)
 }
 
+const exportedKeys = new WeakMap<object, Uint8Array>()
+const unusedExports = new FinalizationRegistry<Uint8Array>((bytes) => bytes.fill(0))
+
+/** A `KeyObject`'s bytes. They are wiped once it and this view of them are collected, so keep no other view. */
+function exportedBytes(key: { export(): Buffer }): Uint8Array {
+  let view = exportedKeys.get(key)
+  if (!view) {
+    const bytes = key.export()
+    exportedKeys.set(key, (view = asBuffer(bytes)))
+    unusedExports.register(view, bytes)
+  }
+  return view
+}
+
 /** Takes what `node:crypto` takes for a key, since the originals passed theirs on to it. */
 export function toKey(value: unknown, name: string): Data {
   if (typeof value === 'string') return value
   if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return viewBytes(value)
-  if (types.isKeyObject(value) && value.type === 'secret') return value.export()
+  if (types.isKeyObject(value) && value.type === 'secret') return exportedBytes(value)
   throw badKey(`${name} must be a string or bytes, not ${describe(value)}`)
 }
 

@@ -5,19 +5,19 @@ use std::sync::{Mutex, PoisonError};
 use napi::Env;
 use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi_derive::napi;
-use zeroize::{Zeroizing, zeroize_bytes};
+use zeroize::Zeroizing;
 
 use super::Result;
-use super::job::{Deliver, Job};
+use super::job::{Collect, Job};
 use super::node_api::{self, Found};
-use super::results::{self, text_or_bytes};
 use super::seal_and_open::with_request;
 use super::thread_state::{self, register, secret_and_kind};
+use super::{lists, results};
 use crate::error;
 use crate::formats::field::{FieldKeys, Workspace, key_from_bytes, key_from_text};
-use crate::frames::reply::Reply;
 use crate::frames::request::Request;
 use crate::frames::{field, rows};
+use crate::primitives::wiped::Wiped;
 use crate::rows::{Rows, Selection};
 
 fn key(value: Unknown) -> error::Result<Zeroizing<[u8; 32]>> {
@@ -41,25 +41,30 @@ pub fn field_keys(env: &Env, owner: Unknown, keys: Vec<Unknown>, index_key: Opti
 
 /// The reply to a request of labels, contexts and values.
 #[napi(catch_unwind)]
-pub fn fields<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Result<Unknown<'env>> {
+pub fn fields<'env>(
+    env: &'env Env,
+    id: u32,
+    request: Unknown,
+    len: u32,
+    collect: Unknown<'env>,
+) -> Result<Unknown<'env>> {
     thread_state::with(|registry, scratch| {
         let keys = registry.get(id)?;
         with_request(request, len, |request| {
-            field::run(keys, request, Reply(&mut scratch.reply), &mut scratch.field, &mut scratch.output);
+            field::run(keys, request, &mut scratch.reply, &mut scratch.field);
             Ok(())
         })?;
-        text_or_bytes(env, &mut scratch.reply)
+        lists::deliver(env, &scratch.reply, collect)
     })
 }
 
 /// As `fields`, on the thread pool.
 #[napi(catch_unwind)]
-pub fn fields_in_pool(id: u32, request: Unknown, len: u32) -> Result<AsyncTask<Job>> {
+pub fn fields_in_pool(id: u32, request: Unknown, len: u32, collect: Collect) -> Result<AsyncTask<Job>> {
     let keys = thread_state::with(|registry, _| registry.share::<FieldKeys>(id))?;
-    let mut request = with_request(request, len, |request| Ok(request.0.to_vec()))?;
-    Ok(Job::start(Deliver::TextOrBytes, move |reply| {
-        field::run(&keys, Request(&request), Reply(reply), &mut Workspace::default(), &mut Vec::new());
-        zeroize_bytes(&mut request);
+    let request = with_request(request, len, |request| Ok(Wiped::from(request.0)))?;
+    Ok(Job::start(Some(collect), move |reply| {
+        field::run(&keys, Request(&request), reply, &mut Workspace::default());
         Ok(())
     }))
 }
@@ -88,13 +93,19 @@ pub fn rows(
 
 /// A reply with the rows that `bytes` complete.
 #[napi(catch_unwind)]
-pub fn push_rows<'env>(env: &'env Env, id: u32, bytes: Unknown, is_last: bool) -> Result<Unknown<'env>> {
+pub fn push_rows<'env>(
+    env: &'env Env,
+    id: u32,
+    bytes: Unknown,
+    is_last: bool,
+    collect: Unknown<'env>,
+) -> Result<Unknown<'env>> {
     thread_state::with(|registry, scratch| {
         let mut stream = registry.get::<Mutex<Rows>>(id)?.lock().unwrap_or_else(PoisonError::into_inner);
         node_api::with_bytes(bytes, |bytes| {
-            rows::push(&mut stream, bytes, is_last, Reply(&mut scratch.reply));
+            rows::push(&mut stream, bytes, is_last, &mut scratch.reply);
             Ok(())
         })?;
-        text_or_bytes(env, &mut scratch.reply)
+        lists::deliver(env, &scratch.reply, collect)
     })
 }

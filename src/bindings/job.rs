@@ -2,41 +2,32 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use napi::bindgen_prelude::{AsyncTask, PromiseRaw, Unknown};
+use napi::bindgen_prelude::{AsyncTask, FunctionRef, PromiseRaw, ToNapiValue, Unknown};
 use napi::{Env, JsError, JsValue, ScopedTask};
-use zeroize::zeroize_bytes;
 
-use super::results;
+use super::lists;
 use crate::error::Result;
+use crate::frames::reply::Reply;
 
-/// How a job's bytes reach JavaScript.
-#[derive(Clone, Copy)]
-pub enum Deliver {
-    TextOrBytes,
-    Bytes,
-}
+/// `collect` of `lib/addon/reply.ts`, kept until a job ends.
+pub type Collect = FunctionRef<(), ()>;
 
-type Work = Box<dyn FnMut(&mut Vec<u8>) -> Result<()> + Send>;
+type Work = Box<dyn FnMut(&mut Reply) -> Result<()> + Send>;
 
-/// A closure that fills a buffer.
+/// A closure that fills a reply.
 pub struct Job {
     work: Work,
-    output: Vec<u8>,
-    deliver: Deliver,
+    reply: Reply,
+    /// Absent if the reply is one value.
+    collect: Option<Collect>,
 }
 
 impl Job {
     pub(super) fn start(
-        deliver: Deliver,
-        work: impl FnMut(&mut Vec<u8>) -> Result<()> + Send + 'static,
+        collect: Option<Collect>,
+        work: impl FnMut(&mut Reply) -> Result<()> + Send + 'static,
     ) -> AsyncTask<Self> {
-        AsyncTask::new(Self { work: Box::new(work), output: Vec::new(), deliver })
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        zeroize_bytes(&mut self.output);
+        AsyncTask::new(Self { work: Box::new(work), reply: Reply::default(), collect })
     }
 }
 
@@ -46,15 +37,16 @@ impl<'env> ScopedTask<'env> for Job {
 
     fn compute(&mut self) -> napi::Result<Self::Output> {
         // A panic that left this function would abort the process.
-        catch_unwind(AssertUnwindSafe(|| (self.work)(&mut self.output)))
+        catch_unwind(AssertUnwindSafe(|| (self.work)(&mut self.reply)))
             .map_err(|_| napi::Error::from_reason("polycipher failed on the thread pool"))
     }
 
     fn resolve(&mut self, env: &'env Env, outcome: Self::Output) -> napi::Result<Self::JsValue> {
-        let value = outcome.and_then(|()| match self.deliver {
-            Deliver::TextOrBytes => results::text_or_bytes(env, &mut self.output),
-            Deliver::Bytes => results::buffer(env, &self.output),
-        });
+        let collect = match &self.collect {
+            Some(collect) => collect.borrow_back(env)?.to_unknown(),
+            None => ().into_unknown(env)?,
+        };
+        let value = outcome.and_then(|()| lists::deliver(env, &self.reply, collect));
         // Through a rejected promise, because on WebAssembly an `Err` from here would lose its code.
         value.or_else(|error| {
             let error = JsError::from(napi::Error::from(error)).into_unknown(*env);

@@ -11,6 +11,7 @@ use crate::formats::{identify, laravel};
 use crate::limits::{MAX_PLAINTEXT, MAX_TOKEN, check_size};
 use crate::primitives::encoding::Encoding;
 use crate::primitives::siv::Siv;
+use crate::primitives::wiped::Wiped;
 use crate::primitives::{hash, random};
 
 /// Bytes from the OS, for keys.
@@ -18,7 +19,7 @@ use crate::primitives::{hash, random};
 pub fn random_bytes<'env>(env: &'env Env, len: u32) -> Result<Unknown<'env>> {
     thread_state::with(|_, Scratch { output, .. }| {
         check_size(len as usize, MAX_PLAINTEXT)?;
-        output.resize(len as usize, 0);
+        output.pad(len as usize);
         random::fill_key(output)?;
         results::buffer(env, output)
     })
@@ -42,7 +43,7 @@ pub fn constant_time_equal(left: Unknown, right: Unknown) -> Result<bool> {
     Ok(hash::constant_time_eq(&secret(left)?, &secret(right)?))
 }
 
-fn examine<T>(token: Unknown, look: impl FnOnce(&[u8], &mut Vec<u8>) -> error::Result<T>) -> Result<T> {
+fn examine<T>(token: Unknown, look: impl FnOnce(&[u8], &mut Wiped) -> error::Result<T>) -> Result<T> {
     thread_state::with(|_, Scratch { input, output, .. }| {
         node_api::read(token, MAX_TOKEN, input)?;
         look(input, output)

@@ -4,11 +4,12 @@ use napi::Env;
 use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi_derive::napi;
 
-use super::job::{Deliver, Job};
+use super::job::Job;
 use super::results::text_or_bytes;
 use super::thread_state::{self, register, secret};
 use super::{Result, node_api};
 use crate::formats::kripke::Kripke;
+use crate::frames::reply::Kind;
 use crate::limits::MAX_TOKEN;
 use crate::primitives::cipher::Algorithm;
 use crate::primitives::hash::{Hash, keyed_by_name};
@@ -64,8 +65,8 @@ pub fn kripke_in_pool(id: u32, cipher: String, seals: bool, input: Unknown) -> R
 pub fn kripke_derive(id: u32, salt: Unknown) -> Result<AsyncTask<Job>> {
     let kripke = thread_state::with(|registry, _| registry.share::<Kripke>(id))?;
     let salt = secret(salt)?;
-    Ok(Job::start(Deliver::Bytes, move |key| {
-        key.extend_from_slice(&kripke.derive(kripke.kdf, &salt));
+    Ok(Job::start(None, move |reply| {
+        reply.write(Kind::Bytes, |key| key.extend_from_slice(&kripke.derive(kripke.kdf, &salt)));
         Ok(())
     }))
 }

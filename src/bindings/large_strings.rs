@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 
+use napi::Env;
 use napi::bindgen_prelude::Unknown;
-use napi::{Env, JsStringUtf16};
-use zeroize::zeroize_bytes;
+use zeroize::Zeroizing;
 
-use super::node_api::{self, created};
+use super::node_api;
 use crate::error::Result;
+use crate::primitives::wiped::Wiped;
 
 /// V8 starts a collection after each 64 MiB of outside memory, and more is made while it runs.
 const SPARE_BYTES: usize = 128 << 20;
@@ -15,7 +16,7 @@ const SPARE_BYTES: usize = 128 << 20;
 #[derive(Default)]
 struct Stock {
     /// The buffers of collected strings, for the next results.
-    spares: Vec<Vec<u8>>,
+    spares: Vec<Wiped>,
     /// What V8 was told since the last collection.
     reported_bytes: i64,
 }
@@ -24,46 +25,46 @@ thread_local! {
     static STOCK: RefCell<Stock> = RefCell::default();
 }
 
-/// A string of one character per byte. It takes `bytes`, and leaves an empty buffer in their place.
-pub fn latin1<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
-    let spare = STOCK.with_borrow_mut(|stock| stock.spares.pop()).unwrap_or_default();
-    node_api::external_latin1(
-        env,
-        reported(env, std::mem::replace(bytes, spare)),
-        if is_secret { wipe_and_keep } else { keep },
-    )
+/// An empty buffer, with the room of an earlier string if there is one.
+pub fn spare() -> Wiped {
+    STOCK.with_borrow_mut(|stock| stock.spares.pop()).unwrap_or_default()
 }
 
-pub fn utf16<'env>(env: &'env Env, units: Vec<u16>) -> Result<Unknown<'env>> {
-    created(JsStringUtf16::from_data(env, reported(env, units)).map(JsStringUtf16::into_value))
+/// A string of one character per byte.
+pub fn latin1(env: &Env, mut bytes: Wiped, is_secret: bool) -> Result<Unknown<'_>> {
+    if bytes.capacity() > 2 * bytes.len() {
+        if is_secret { bytes.shrink_to_fit() } else { bytes.shrink_public() }
+    }
+    report(env, bytes.len());
+    node_api::external_latin1(env, bytes, if is_secret { wipe_and_keep } else { keep })
 }
 
-/// Tells V8 what the string will weigh. On its own it starts no collection for such strings.
-fn reported<T>(env: &Env, mut units: Vec<T>) -> Vec<T> {
+pub fn utf16(env: &Env, units: Zeroizing<Vec<u16>>) -> Result<Unknown<'_>> {
+    report(env, size_of_val(&units[..]));
+    node_api::external_utf16(env, units)
+}
+
+/// Tells V8 what a string will weigh. On its own it starts no collection for such strings.
+fn report(env: &Env, bytes: usize) {
     // When a worker ends, Node unloads the addon before V8 runs the string's finalizer.
     #[cfg(not(target_family = "wasm"))]
     napi::bindgen_prelude::retain_current_module_for_unload_safety();
-    if units.capacity() > 2 * units.len() {
-        units.shrink_to_fit();
+    if env.adjust_external_memory(bytes as i64).is_ok() {
+        STOCK.with_borrow_mut(|stock| stock.reported_bytes += bytes as i64);
     }
-    let bytes = size_of_val(&units[..]) as i64;
-    if env.adjust_external_memory(bytes).is_ok() {
-        STOCK.with_borrow_mut(|stock| stock.reported_bytes += bytes);
-    }
-    units
 }
 
-fn wipe_and_keep(mut bytes: Vec<u8>) {
-    zeroize_bytes(&mut bytes);
+fn wipe_and_keep(mut bytes: Wiped) {
+    bytes.clear();
     keep(bytes);
 }
 
 /// Runs inside a collection, perhaps while the thread is ending.
-fn keep(mut bytes: Vec<u8>) {
-    bytes.clear();
+fn keep(mut bytes: Wiped) {
+    bytes.clear_public();
     let _ = STOCK.try_with(|stock| {
         let spares = &mut stock.borrow_mut().spares;
-        if spares.iter().chain([&bytes]).map(Vec::capacity).sum::<usize>() <= SPARE_BYTES {
+        if spares.iter().chain([&bytes]).map(Wiped::capacity).sum::<usize>() <= SPARE_BYTES {
             spares.push(bytes);
         }
     });

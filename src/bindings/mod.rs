@@ -9,6 +9,7 @@ pub mod seal_and_open;
 
 mod job;
 mod large_strings;
+mod lists;
 mod node_api;
 mod registry;
 mod results;

@@ -7,13 +7,15 @@
 use std::ptr::null_mut;
 
 use napi::bindgen_prelude::Unknown;
-use napi::{Env, JsStringLatin1, JsValue, sys};
+use napi::{Env, JsStringLatin1, JsStringUtf16, JsValue, sys};
+use zeroize::Zeroizing;
 
 #[cfg(target_family = "wasm")]
 pub use super::wasm::with_prefix;
 use crate::error::{Code, Error, Result};
 use crate::limits::check_size;
 use crate::primitives::cipher::BLOCK;
+use crate::primitives::wiped::Wiped;
 
 const OK: sys::napi_status = sys::Status::napi_ok;
 
@@ -26,7 +28,7 @@ pub enum Found {
 
 /// Copies a string, as UTF-8, or a `Uint8Array` into the empty `buffer`, with room for padding.
 #[inline]
-pub fn read(value: Unknown, limit: usize, buffer: &mut Vec<u8>) -> Result<Found> {
+pub fn read(value: Unknown, limit: usize, buffer: &mut Wiped) -> Result<Found> {
     let (env, raw) = (value.value().env, value.raw());
     let mut units = 0;
     // SAFETY: `value` is live in `env`. Given no buffer, the call only writes the length.
@@ -39,15 +41,14 @@ pub fn read(value: Unknown, limit: usize, buffer: &mut Vec<u8>) -> Result<Found>
         });
     }
     check_size(units, limit)?;
+    let (room, mut written) = (3 * units + BLOCK, 0);
     buffer.clear();
-    buffer.reserve(3 * units + BLOCK);
-    let mut written = 0;
-    // SAFETY: the call writes no more than the capacity, and reports how many bytes it initialized.
-    unsafe {
-        let start = buffer.as_mut_ptr().cast();
-        succeeded(sys::napi_get_value_string_utf8(env, raw, start, 3 * units + BLOCK, &mut written))?;
-        buffer.set_len(written);
-    }
+    // SAFETY: the call writes no more than there is room for, and reports how many bytes it initialized.
+    buffer.append_with(room, |bytes| unsafe {
+        succeeded(sys::napi_get_value_string_utf8(env, raw, bytes.as_mut_ptr().cast(), room, &mut written))?;
+        bytes.set_len(written);
+        Ok(())
+    })?;
     check_size(written, limit).map(|()| Found::Text)
 }
 
@@ -95,12 +96,43 @@ pub fn created<'env>(value: napi::Result<impl JsValue<'env>>) -> Result<Unknown<
 }
 
 /// A string over `bytes`, which go to `take_back` when it is collected. The safe form would free them.
-pub fn external_latin1(env: &Env, bytes: Vec<u8>, take_back: fn(Vec<u8>)) -> Result<Unknown<'_>> {
+pub fn external_latin1(env: &Env, bytes: Wiped, take_back: fn(Wiped)) -> Result<Unknown<'_>> {
     let (start, len) = (bytes.as_ptr(), bytes.len());
     // SAFETY: the finalizer owns `bytes`, so nothing changes or frees them while the string lives.
     let string =
         unsafe { JsStringLatin1::from_external(env, start, len, bytes, move |_, bytes| take_back(bytes)) };
     created(string.map(JsStringLatin1::into_value))
+}
+
+/// A string over `units`, which are wiped when it is collected. The safe form would only free them.
+pub fn external_utf16(env: &Env, units: Zeroizing<Vec<u16>>) -> Result<Unknown<'_>> {
+    // SAFETY: the finalizer owns `units`, so nothing changes or frees them while the string lives.
+    let string = unsafe {
+        JsStringUtf16::from_external(env, units.as_ptr(), units.len(), units, |_, units| drop(units))
+    };
+    created(string.map(JsStringUtf16::into_value))
+}
+
+/// Calls `function` on `this`. The safe form allocates, and takes a fixed number of arguments.
+#[inline]
+pub fn call<'env>(
+    function: Unknown<'env>,
+    this: Unknown,
+    arguments: &[sys::napi_value],
+) -> Result<Unknown<'env>> {
+    let (env, mut result) = (function.value().env, null_mut());
+    // SAFETY: all the values are live in `env`, and so is `result` once written.
+    unsafe {
+        succeeded(sys::napi_call_function(
+            env,
+            this.raw(),
+            function.raw(),
+            arguments.len(),
+            arguments.as_ptr(),
+            &mut result,
+        ))?;
+        Ok(Unknown::from_raw_unchecked(env, result))
+    }
 }
 
 /// A reference that does not keep its object alive.

@@ -7,10 +7,9 @@ use napi_derive::napi;
 use super::results::{self, text_or_bytes, token_string};
 use super::seal_and_open::{AnyFormat, apply, with_request};
 use super::thread_state::{self, Scratch};
-use super::{Result, node_api};
+use super::{Result, lists, node_api};
 use crate::formats::Direction;
 use crate::frames::php::{serialize, unserialize, unserialize_if_serialized};
-use crate::frames::reply::Reply;
 use crate::limits::MAX_PLAINTEXT;
 
 /// The serialization of the value in a request, as a `Buffer`.
@@ -24,11 +23,15 @@ pub fn php_serialize<'env>(env: &'env Env, request: Unknown, len: u32) -> Result
 
 /// A reply with the value that a string or bytes hold.
 #[napi(catch_unwind)]
-pub fn php_unserialize<'env>(env: &'env Env, serialized: Unknown) -> Result<Unknown<'env>> {
+pub fn php_unserialize<'env>(
+    env: &'env Env,
+    serialized: Unknown,
+    collect: Unknown<'env>,
+) -> Result<Unknown<'env>> {
     thread_state::with(|_, Scratch { input, reply, .. }| {
         node_api::read(serialized, MAX_PLAINTEXT, input)?;
-        unserialize(input, &mut Reply(reply))?;
-        text_or_bytes(env, reply)
+        unserialize(input, reply)?;
+        lists::deliver(env, reply, collect)
     })
 }
 
@@ -43,11 +46,25 @@ pub fn seal_php<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) -> Re
 }
 
 /// A reply with a token's value: unserialized if it is serialized, and else as it is.
+///
+/// A failure is in the reply too. Anyone can send a forged cookie, and a throw from here costs more than the rest.
 #[napi(catch_unwind)]
-pub fn open_php<'env>(env: &'env Env, id: u32, token: Unknown) -> Result<Unknown<'env>> {
+pub fn open_php<'env>(
+    env: &'env Env,
+    id: u32,
+    token: Unknown,
+    collect: Unknown<'env>,
+) -> Result<Unknown<'env>> {
     thread_state::with(|registry, scratch| {
-        apply(Direction::Open, (registry, scratch), id, token, None)?;
-        unserialize_if_serialized(&scratch.output, &mut Reply(&mut scratch.reply))?;
-        text_or_bytes(env, &mut scratch.reply)
+        let opened = apply(Direction::Open, (registry, scratch), id, token, None);
+        match opened.and_then(|()| unserialize_if_serialized(&scratch.output, &mut scratch.reply)) {
+            Ok(false) => return text_or_bytes(env, &mut scratch.output),
+            Ok(true) => {}
+            Err(error) => {
+                scratch.reply.clear();
+                scratch.reply.failure(&error);
+            }
+        }
+        lists::deliver(env, &scratch.reply, collect)
     })
 }

@@ -3,12 +3,13 @@
 use encoding_rs::mem::convert_str_to_utf16;
 use napi::Env;
 use napi::bindgen_prelude::{BufferSlice, Unknown};
-use zeroize::Zeroize;
+use zeroize::{Zeroize, Zeroizing};
 
 use super::large_strings;
 use super::node_api::created;
 use crate::error::Result;
 use crate::primitives::encoding::as_utf8;
+use crate::primitives::wiped::Wiped;
 
 /// From this length on, V8 is lent our buffer and makes no copy. WebAssembly's memory cannot be lent.
 const LARGE_LEN: usize = if cfg!(target_family = "wasm") { usize::MAX } else { 1 << 17 };
@@ -29,33 +30,51 @@ pub fn buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
 
 /// A string if `bytes` are UTF-8, and else a `Buffer`. It may take the bytes.
 #[inline]
-pub fn text_or_bytes<'env>(env: &'env Env, bytes: &mut Vec<u8>) -> Result<Unknown<'env>> {
+pub fn text_or_bytes<'env>(env: &'env Env, bytes: &mut Wiped) -> Result<Unknown<'env>> {
     string_or_buffer(env, bytes, true)
 }
 
+/// As `text_or_bytes`, for bytes that must stay where they are.
 #[inline]
-fn string_or_buffer<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
+pub fn copied_text_or_bytes<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
+    if !bytes.is_ascii() {
+        return wide_string_or_buffer(env, bytes);
+    }
+    if bytes.len() < LARGE_LEN {
+        return latin1_string(env, bytes);
+    }
+    let mut copy = large_strings::spare();
+    copy.extend_from_slice(bytes);
+    large_strings::latin1(env, copy, true)
+}
+
+#[inline]
+fn string_or_buffer<'env>(env: &'env Env, bytes: &mut Wiped, is_secret: bool) -> Result<Unknown<'env>> {
     if bytes.is_ascii() {
         return one_byte_string(env, bytes, is_secret);
     }
+    wide_string_or_buffer(env, bytes)
+}
+
+fn wide_string_or_buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
     as_utf8(bytes).map_or_else(|| buffer(env, bytes), |text| wide_string(env, text))
 }
 
 /// As `latin1_string`, but it may take the bytes.
 #[inline]
-pub fn one_byte_string<'env>(env: &'env Env, bytes: &mut Vec<u8>, is_secret: bool) -> Result<Unknown<'env>> {
+pub fn one_byte_string<'env>(env: &'env Env, bytes: &mut Wiped, is_secret: bool) -> Result<Unknown<'env>> {
     if bytes.len() < LARGE_LEN {
         latin1_string(env, bytes)
     } else {
-        large_strings::latin1(env, bytes, is_secret)
+        large_strings::latin1(env, std::mem::replace(bytes, large_strings::spare()), is_secret)
     }
 }
 
 /// A token as a string. It is no secret, so `token` is left empty and needs no wiping.
 #[inline]
-pub fn token_string<'env>(env: &'env Env, token: &mut Vec<u8>) -> Result<Unknown<'env>> {
+pub fn token_string<'env>(env: &'env Env, token: &mut Wiped) -> Result<Unknown<'env>> {
     let string = string_or_buffer(env, token, false);
-    token.clear();
+    token.clear_public();
     string
 }
 
@@ -71,7 +90,7 @@ fn wide_string<'env>(env: &'env Env, text: &str) -> Result<Unknown<'env>> {
         ..SHORT_LEN => copy_through(&mut [0; SHORT_LEN]),
         len if 2 * len < LARGE_LEN => copy_through(&mut vec![0; len]),
         len => {
-            let mut units = vec![0; len];
+            let mut units = Zeroizing::new(vec![0; len]);
             let len = convert_str_to_utf16(text, &mut units);
             units.truncate(len);
             large_strings::utf16(env, units)

@@ -4,19 +4,20 @@ use napi::Env;
 use napi::bindgen_prelude::{AsyncTask, Unknown};
 use napi_derive::napi;
 
-use super::job::{Deliver, Job};
+use super::job::Job;
 use super::registry::Registry;
 use super::results::{self, text_or_bytes, token_string};
 use super::thread_state::{self, Scratch};
-use super::{Result, node_api};
+use super::{Result, lists, node_api};
 use crate::error;
 use crate::formats::{Direction, Format};
 use crate::frames::batch;
-use crate::frames::reply::Reply;
+use crate::frames::reply::Kind;
 use crate::frames::request::Request;
 use crate::limits::{MAX_PLAINTEXT, MAX_TOKEN};
 use crate::primitives::encoding::Encoding;
 use crate::primitives::hash::Mac;
+use crate::primitives::wiped::Wiped;
 
 /// How the registry holds a format.
 pub(super) type AnyFormat = Box<dyn Format>;
@@ -44,7 +45,7 @@ pub(super) fn apply(
     let context = context.map(|_| &scratch.extra[..]);
     direction.apply(&**registry.get::<AnyFormat>(id)?, &mut scratch.input, context, &mut scratch.output)?;
     // Either way it now holds nothing that the token does not show, so it needs no wiping.
-    scratch.input.clear();
+    scratch.input.clear_public();
     Ok(())
 }
 
@@ -115,13 +116,14 @@ pub fn batch<'env>(
     seals: bool,
     texts: Unknown,
     count: u32,
+    collect: Unknown<'env>,
 ) -> Result<Option<Unknown<'env>>> {
     thread_state::with(|registry, Scratch { input, output, extra: joined, reply, .. }| {
         let format = &**registry.get::<AnyFormat>(id)?;
         node_api::read(texts, MAX_TOKEN, joined)?;
         let transform = |input: &mut _, output: &mut _| direction(seals).apply(format, input, None, output);
-        let ran = batch::run(joined, count as usize, Reply(reply), [input, output], transform);
-        ran.then(|| text_or_bytes(env, reply)).transpose()
+        let ran = batch::run(joined, count as usize, reply, [input, output], transform);
+        ran.then(|| lists::deliver(env, reply, collect)).transpose()
     })
 }
 
@@ -146,11 +148,16 @@ pub fn in_pool(id: u32, seals: bool, input: Unknown) -> Result<AsyncTask<Job>> {
 pub(super) fn start(
     seals: bool,
     input: Unknown,
-    transform: impl Fn(Direction, &mut Vec<u8>, &mut Vec<u8>) -> error::Result<()> + Send + 'static,
+    transform: impl Fn(Direction, &mut Wiped, &mut Wiped) -> error::Result<()> + Send + 'static,
 ) -> Result<AsyncTask<Job>> {
-    let mut bytes = Vec::new();
+    let mut bytes = Wiped::default();
     node_api::read(input, input_limit(direction(seals)), &mut bytes)?;
-    Ok(Job::start(Deliver::TextOrBytes, move |output| transform(direction(seals), &mut bytes, output)))
+    Ok(Job::start(None, move |reply| {
+        transform(direction(seals), &mut bytes, reply.space())?;
+        let result = 0..reply.space().len();
+        reply.point_at(Kind::Plain, result);
+        Ok(())
+    }))
 }
 
 /// The MAC of a string or bytes, as text.

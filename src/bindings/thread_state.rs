@@ -5,14 +5,15 @@ use std::cell::RefCell;
 
 use napi::Env;
 use napi::bindgen_prelude::Unknown;
-use zeroize::{Zeroizing, zeroize_bytes};
 
 use super::Result;
 use super::node_api::{self, Found};
 use super::registry::Registry;
 use crate::error::{self, Code};
 use crate::formats::field::Workspace;
+use crate::frames::reply::Reply;
 use crate::limits::MAX_PLAINTEXT;
+use crate::primitives::wiped::Wiped;
 
 /// Fresh pages cost more than the cipher, so a buffer keeps up to this much until the next collection.
 const KEPT_BYTES: usize = 64 << 20;
@@ -21,11 +22,11 @@ const KEPT_WHEN_IDLE: usize = 1 << 16;
 /// Buffers that are empty when a call starts and wiped when it ends.
 #[derive(Default)]
 pub struct Scratch {
-    pub input: Vec<u8>,
-    pub output: Vec<u8>,
+    pub input: Wiped,
+    pub output: Wiped,
     /// A second argument.
-    pub extra: Vec<u8>,
-    pub reply: Vec<u8>,
+    pub extra: Wiped,
+    pub reply: Reply,
     pub field: Workspace,
 }
 
@@ -37,14 +38,15 @@ impl Scratch {
 
     #[inline]
     fn wipe(&mut self, kept_bytes: usize) {
-        for buffer in [&mut self.input, &mut self.output, &mut self.extra, &mut self.reply] {
-            if !buffer.is_empty() {
-                zeroize_bytes(buffer);
-                buffer.clear();
-            }
+        for buffer in [&mut self.input, &mut self.output, &mut self.extra] {
+            buffer.clear();
             if buffer.capacity() > kept_bytes {
-                *buffer = Vec::new();
+                *buffer = Wiped::default();
             }
+        }
+        self.reply.clear();
+        if self.reply.capacity() > kept_bytes {
+            self.reply = Reply::default();
         }
         if self.field.capacity() > kept_bytes {
             self.field = Workspace::default();
@@ -91,12 +93,12 @@ pub fn register<T: Any + Send + Sync>(
 }
 
 /// A copy of a string or bytes that is wiped on drop.
-pub fn secret(value: Unknown) -> error::Result<Zeroizing<Vec<u8>>> {
+pub fn secret(value: Unknown) -> error::Result<Wiped> {
     secret_and_kind(value).map(|(bytes, _)| bytes)
 }
 
-pub fn secret_and_kind(value: Unknown) -> error::Result<(Zeroizing<Vec<u8>>, Found)> {
-    let mut bytes = Zeroizing::new(Vec::new());
+pub fn secret_and_kind(value: Unknown) -> error::Result<(Wiped, Found)> {
+    let mut bytes = Wiped::default();
     let found = node_api::read(value, MAX_PLAINTEXT, &mut bytes)?;
     Ok((bytes, found))
 }

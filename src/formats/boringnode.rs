@@ -16,6 +16,7 @@ use crate::primitives::hash::{HmacSha256, Mac, keyed, sha256};
 use crate::primitives::kdf::hkdf;
 use crate::primitives::random;
 use crate::primitives::siv::Siv;
+use crate::primitives::wiped::Wiped;
 
 /// The driver with the library's name for it.
 pub fn driver(name: &str, key: &[u8], id: &[u8]) -> Result<Box<dyn Format>> {
@@ -46,7 +47,7 @@ struct Id(Vec<u8>);
 
 impl Id {
     /// Writes `id.` and `version`, then the parts with dots between them.
-    fn write(&self, version: &[u8], parts: &[&[u8]], token: &mut Vec<u8>) {
+    fn write(&self, version: &[u8], parts: &[&[u8]], token: &mut Wiped) {
         token.extend_from_slice(&self.0);
         for (index, part) in parts.iter().enumerate() {
             token.push(b'.');
@@ -75,7 +76,7 @@ impl<A: Aead<12>> AeadDriver<A> {
         Ok(Self { current, unversioned: A::with_key(key)?, id })
     }
 
-    fn try_open(&self, token: &[u8], purpose: &[u8], plain: &mut Vec<u8>) -> Option<()> {
+    fn try_open(&self, token: &[u8], purpose: &[u8], plain: &mut Wiped) -> Option<()> {
         let [ciphertext, nonce, tag] = split(self.id.strip(token)?, b'.')?;
         let (cipher, ciphertext) = match ciphertext.strip_prefix(b"v1:") {
             Some(rest) => (&self.current, rest),
@@ -87,14 +88,14 @@ impl<A: Aead<12>> AeadDriver<A> {
 }
 
 impl<A: Aead<12>> Format for AeadDriver<A> {
-    fn seal(&self, data: &mut Vec<u8>, purpose: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, purpose: Context, token: &mut Wiped) -> Result<()> {
         let nonce = random::array();
         let tag = self.current.seal(&nonce, purpose.unwrap_or_default(), data);
         self.id.write(b"v1:", &[data, &nonce, &tag], token);
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, purpose: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, purpose: Context, plain: &mut Wiped) -> Result<()> {
         or_refuse(self.try_open(token, purpose.unwrap_or_default(), plain))
     }
 }
@@ -111,7 +112,7 @@ impl CbcDriver {
         Ok((Cipher::new(Algorithm::AES_256_CBC, &derived[..32])?, keyed(&derived[32..])))
     }
 
-    fn try_open(&self, token: &[u8], plain: &mut Vec<u8>) -> Option<()> {
+    fn try_open(&self, token: &[u8], plain: &mut Wiped) -> Option<()> {
         let body = self.id.strip(token)?;
         let [ciphertext, iv, tag] = split(body, b'.')?;
         let iv = Base64Url.decode_array(iv)?;
@@ -123,7 +124,7 @@ impl CbcDriver {
 }
 
 impl Format for CbcDriver {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         let iv = random::array();
         let (cipher, mac) = self.keys(&iv)?;
         cipher.encrypt(&iv, data);
@@ -132,7 +133,7 @@ impl Format for CbcDriver {
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         or_refuse(self.try_open(token, plain))
     }
 }
@@ -144,7 +145,7 @@ struct SivDriver {
 }
 
 impl SivDriver {
-    fn try_open(&self, token: &[u8], purpose: Context, plain: &mut Vec<u8>) -> Option<()> {
+    fn try_open(&self, token: &[u8], purpose: Context, plain: &mut Wiped) -> Option<()> {
         let [ciphertext, tag] = split(self.id.strip(token)?, b'.')?;
         Base64Url.decode(ciphertext, plain)?;
         let mut siv = self.siv.lock().unwrap_or_else(PoisonError::into_inner);
@@ -153,13 +154,13 @@ impl SivDriver {
 }
 
 impl Format for SivDriver {
-    fn seal(&self, data: &mut Vec<u8>, purpose: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, purpose: Context, token: &mut Wiped) -> Result<()> {
         let tag = self.siv.lock().unwrap_or_else(PoisonError::into_inner).seal(purpose.into_iter(), data)?;
         self.id.write(b"", &[data, &tag], token);
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, purpose: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, purpose: Context, plain: &mut Wiped) -> Result<()> {
         or_refuse(self.try_open(token, purpose, plain))
     }
 }
@@ -175,13 +176,13 @@ impl Verifier {
 }
 
 impl Format for Verifier {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         Base64Url.encode(data, token);
         self.0.sign_tail(token, 0, b'.', Base64Url);
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let signed = split(token, b'.').filter(|[message, tag]| self.0.verify(&[message], Base64Url, tag));
         or_refuse(signed.and_then(|[message, _]| Base64Url.decode(message, plain)))
     }

@@ -6,6 +6,7 @@ use crate::primitives::aead::{Aead, Aes256GcmLongNonce, Tag};
 use crate::primitives::cipher::{Iv, iv_from};
 use crate::primitives::encoding::Encoding::Base64;
 use crate::primitives::encoding::{decode_loose_base64, loose_base64_array};
+use crate::primitives::wiped::Wiped;
 
 /// The cipher and the nonce that it repeats.
 pub struct Encrypto {
@@ -22,20 +23,20 @@ impl Encrypto {
 
 /// Canonical base64 holds no dot, and a tag has 24 characters, so there is nothing to search for.
 #[inline]
-fn decode_usual(token: &[u8], ciphertext: &mut Vec<u8>) -> Option<Tag> {
+fn decode_usual(token: &[u8], ciphertext: &mut Wiped) -> Option<Tag> {
     let (rest, tag) = token.split_last_chunk::<24>()?;
     let tag = Base64.decode_array(tag)?;
     Base64.decode(rest.strip_suffix(b".")?, ciphertext).map(|()| tag)
 }
 
-fn decode_any(token: &[u8], ciphertext: &mut Vec<u8>) -> Option<Tag> {
+fn decode_any(token: &[u8], ciphertext: &mut Wiped) -> Option<Tag> {
     let [text, tag] = split(token, b'.')?;
     decode_loose_base64(text, ciphertext);
     loose_base64_array(tag)
 }
 
 impl Format for Encrypto {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         let tag = self.gcm.seal(&self.nonce, &[], data);
         Base64.encode(data, token);
         token.push(b'.');
@@ -43,7 +44,7 @@ impl Format for Encrypto {
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let tag = decode_usual(token, plain).or_else(|| decode_any(token, plain));
         let tag = tag.ok_or_else(|| {
             Code::BadPayload.because("The value is not a ciphertext, a dot and a 16-byte tag")

@@ -1,5 +1,7 @@
 //! FieldCipher's `pc1` tokens and blind indexes. These bytes are permanent: see `docs/field-cipher.md`.
 
+use std::ops::Range;
+
 use zeroize::Zeroizing;
 
 use crate::error::{Code, Error, Result};
@@ -8,6 +10,7 @@ use crate::primitives::encoding::Encoding::{Base64, Base64Url, Hex};
 use crate::primitives::hash::{HmacSha256, keyed, raw_tag};
 use crate::primitives::kdf::hkdf;
 use crate::primitives::random;
+use crate::primitives::wiped::Wiped;
 
 /// What every token starts with.
 pub const PREFIX: &[u8] = b"pc1.";
@@ -20,11 +23,6 @@ const INDEX_LEN: usize = 16;
 
 /// Bytes in the shortest token's body, whose plaintext is a type letter alone.
 pub const MIN_BODY_LEN: usize = HEADER_LEN + 1 + TAG_LEN;
-
-/// Characters in the token for a value of `len` bytes.
-pub fn token_len(len: usize) -> usize {
-    PREFIX.len() + Base64Url.encoded_len(MIN_BODY_LEN + len)
-}
 
 type KeyId = [u8; ID_LEN];
 
@@ -61,35 +59,33 @@ pub struct Place<'a> {
     pub context: &'a [u8],
 }
 
-/// Buffers that a run of calls shares.
+/// Buffers that a run of calls shares. Neither holds plaintext between calls.
 #[derive(Default)]
 pub struct Workspace {
-    body: Vec<u8>,
+    body: Wiped,
     aad: Vec<u8>,
 }
 
 impl Workspace {
-    /// Wipes the last plaintext.
-    pub fn wipe(&mut self) {
-        zeroize::zeroize_bytes(&mut self.body);
-        self.body.clear();
-    }
-
     /// Bytes of memory held.
     pub fn capacity(&self) -> usize {
         self.body.capacity() + self.aad.capacity()
     }
+}
 
-    fn bind(&mut self, id: &KeyId, place: Place) {
-        self.aad.clear();
-        for part in [id, place.label, place.context] {
-            self.aad.extend_from_slice(&length_prefix(part.len()));
-            self.aad.extend_from_slice(part);
-        }
-    }
+/// A decrypted value.
+pub struct Opened {
+    /// Its type letter.
+    pub kind: u8,
+    /// Where its content is, in the buffer that it was decrypted into.
+    pub value: Range<usize>,
+}
 
-    fn plain(&self) -> &[u8] {
-        &self.body[HEADER_LEN..]
+fn bind(aad: &mut Vec<u8>, id: &KeyId, place: Place) {
+    aad.clear();
+    for part in [id, place.label, place.context] {
+        aad.extend_from_slice(&length_prefix(part.len()));
+        aad.extend_from_slice(part);
     }
 }
 
@@ -128,32 +124,39 @@ impl FieldKeys {
     }
 
     /// Appends the token for the type letter `kind` followed by `value`.
-    pub fn seal(&self, place: Place, kind: u8, value: &[u8], work: &mut Workspace, token: &mut Vec<u8>) {
-        work.body.clear();
+    pub fn seal(&self, place: Place, kind: u8, value: &[u8], work: &mut Workspace, token: &mut Wiped) {
         work.body.reserve(MIN_BODY_LEN + value.len());
-        work.body.extend_from_slice(&[0; HEADER_LEN]);
+        work.body.pad(HEADER_LEN);
         work.body.push(kind);
         work.body.extend_from_slice(value);
         self.seal_body(place, work, token);
     }
 
-    fn seal_body(&self, place: Place, work: &mut Workspace, token: &mut Vec<u8>) {
+    /// Takes room for a header, and the plaintext, from `body`.
+    fn seal_body(&self, place: Place, Workspace { body, aad }: &mut Workspace, token: &mut Wiped) {
         let key = &self.keys[0];
         let nonce: [u8; NONCE_LEN] = random::array();
-        work.bind(&key.id, place);
-        work.body[..ID_LEN].copy_from_slice(&key.id);
-        work.body[ID_LEN..HEADER_LEN].copy_from_slice(&nonce);
-        let tag = key.cipher.seal(&nonce, &work.aad, &mut work.body[HEADER_LEN..]);
-        work.body.extend_from_slice(&tag);
+        bind(aad, &key.id, place);
+        body[..ID_LEN].copy_from_slice(&key.id);
+        body[ID_LEN..HEADER_LEN].copy_from_slice(&nonce);
+        let tag = key.cipher.seal(&nonce, aad, &mut body[HEADER_LEN..]);
+        body.extend_from_slice(&tag);
         token.extend_from_slice(PREFIX);
-        Base64Url.encode(&work.body, token);
-        work.body.clear();
+        Base64Url.encode(body, token);
+        body.clear_public();
     }
 
-    /// The type letter and the value.
-    pub fn open<'w>(&self, place: Place, token: &[u8], work: &'w mut Workspace) -> Result<(u8, &'w [u8])> {
-        self.open_body(place, token, work)?;
-        Ok((work.plain()[0], &work.plain()[1..]))
+    /// Decrypts at the end of `space`.
+    pub fn open(
+        &self,
+        place: Place,
+        token: &[u8],
+        work: &mut Workspace,
+        space: &mut Wiped,
+    ) -> Result<Opened> {
+        let kind_at = space.len() + HEADER_LEN;
+        self.open_body(place, token, &mut work.aad, space)?;
+        Ok(Opened { kind: space[kind_at], value: kind_at + 1..space.len() - TAG_LEN })
     }
 
     /// Verifies `token`. If an older key wrote it, appends its replacement and returns true.
@@ -162,27 +165,31 @@ impl FieldKeys {
         place: Place,
         token: &[u8],
         work: &mut Workspace,
-        fresh: &mut Vec<u8>,
+        fresh: &mut Wiped,
     ) -> Result<bool> {
-        let is_old = self.open_body(place, token, work)? > 0;
-        if is_old {
+        let is_old = self.open_body(place, token, &mut work.aad, &mut work.body).map(|position| position > 0);
+        if is_old == Ok(true) {
+            work.body.truncate(work.body.len() - TAG_LEN);
             self.seal_body(place, work, fresh);
         }
-        Ok(is_old)
+        work.body.clear();
+        is_old
     }
 
-    /// Leaves the header and plaintext in `work`, and returns the position of the key that fit.
-    fn open_body(&self, place: Place, token: &[u8], work: &mut Workspace) -> Result<usize> {
-        work.wipe();
-        let decoded = token.strip_prefix(PREFIX).and_then(|text| Base64Url.decode(text, &mut work.body));
-        let whole = decoded.filter(|()| work.body.len() >= MIN_BODY_LEN).and_then(|()| {
-            let (id, rest) = work.body.split_first_chunk::<ID_LEN>()?;
-            Some((*id, *rest.first_chunk::<NONCE_LEN>()?, *rest.last_chunk::<TAG_LEN>()?))
+    /// Appends the header, the plaintext and the tag, and returns the position of the key that fit.
+    fn open_body(&self, place: Place, token: &[u8], aad: &mut Vec<u8>, space: &mut Wiped) -> Result<usize> {
+        let start = space.len();
+        let decoded = token.strip_prefix(PREFIX).and_then(|text| Base64Url.decode(text, space));
+        let body = &mut space[start..];
+        let parts = decoded.filter(|()| body.len() >= MIN_BODY_LEN).and_then(|()| {
+            let (id, rest) = body.split_first_chunk_mut::<ID_LEN>()?;
+            let (nonce, rest) = rest.split_first_chunk_mut::<NONCE_LEN>()?;
+            let (data, tag) = rest.split_last_chunk_mut::<TAG_LEN>()?;
+            Some((*id, &*nonce, data, &*tag))
         });
-        let (id, nonce, tag) =
-            whole.ok_or_else(|| Code::BadPayload.because("The token is cut short or damaged"))?;
-        work.body.truncate(work.body.len() - TAG_LEN);
-        work.bind(&id, place);
+        let (id, nonce, data, tag) =
+            parts.ok_or_else(|| Code::BadPayload.because("The token is cut short or damaged"))?;
+        bind(aad, &id, place);
 
         let mut candidates = self.keys.iter().enumerate().filter(|(_, key)| key.id == id).peekable();
         if candidates.peek().is_none() {
@@ -190,15 +197,14 @@ impl FieldKeys {
             return Err(Code::BadKey.because(format!("None of the keys has the token's key id {id:08x}")));
         }
         // A wrong key leaves the ciphertext as it is for the next one.
-        let data = &mut work.body[HEADER_LEN..];
-        let opened = candidates.find(|(_, key)| key.cipher.open(&nonce, &work.aad, data, &tag).is_some());
+        let opened = candidates.find(|(_, key)| key.cipher.open(nonce, aad, data, tag).is_some());
         opened.map(|(position, _)| position).ok_or_else(|| {
             Code::AuthFailed.because("The token was changed, or belongs to another field or context")
         })
     }
 
     /// Appends the blind index of the type letter `kind` followed by `value`.
-    pub fn blind_index(&self, label: &[u8], kind: u8, value: &[u8], index: &mut Vec<u8>) -> Result<()> {
+    pub fn blind_index(&self, label: &[u8], kind: u8, value: &[u8], index: &mut Wiped) -> Result<()> {
         let mac = self.index.as_ref();
         let mac = mac.ok_or_else(|| Code::BadKey.because("A blind index needs the indexKey option"))?;
         let (label_len, plain_len) = (length_prefix(label.len()), length_prefix(1 + value.len()));
@@ -219,15 +225,16 @@ mod tests {
     }
 
     fn seal(keys: &FieldKeys) -> Vec<u8> {
-        let mut token = Vec::new();
+        let mut token = Wiped::default();
         keys.seal(PLACE, b's', b"value", &mut Workspace::default(), &mut token);
-        token
+        token.to_vec()
     }
 
     fn open(keys: &FieldKeys, place: Place, token: &[u8]) -> std::result::Result<Vec<u8>, Code> {
-        let mut work = Workspace::default();
-        let (kind, value) = keys.open(place, token, &mut work).map_err(|error| error.code)?;
-        Ok([&[kind], value].concat())
+        let mut space = Wiped::from(&b"earlier values"[..]);
+        let opened =
+            keys.open(place, token, &mut Workspace::default(), &mut space).map_err(|error| error.code)?;
+        Ok([&[opened.kind], &space[opened.value]].concat())
     }
 
     #[test]
@@ -259,10 +266,10 @@ mod tests {
 
     #[test]
     fn rotation_replaces_only_old_tokens() {
-        let (rotated, mut work, mut fresh) = (keys(&[2, 1]), Workspace::default(), Vec::new());
+        let (rotated, mut work, mut fresh) = (keys(&[2, 1]), Workspace::default(), Wiped::default());
         assert!(rotated.rotate(PLACE, &seal(&keys(&[1])), &mut work, &mut fresh).unwrap());
         assert_eq!(open(&keys(&[2]), PLACE, &fresh).unwrap(), b"svalue");
         assert_eq!(open(&keys(&[1]), PLACE, &fresh), Err(Code::BadKey));
-        assert!(!rotated.rotate(PLACE, &fresh, &mut work, &mut Vec::new()).unwrap());
+        assert!(!rotated.rotate(PLACE, &fresh, &mut work, &mut Wiped::default()).unwrap());
     }
 }

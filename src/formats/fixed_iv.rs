@@ -6,6 +6,7 @@ use crate::primitives::cipher::{Algorithm, BLOCK, Cipher, Iv, iv_from};
 use crate::primitives::encoding::Encoding::Hex;
 use crate::primitives::hash::sha256;
 use crate::primitives::kdf::bytes_to_key;
+use crate::primitives::wiped::Wiped;
 
 /// A cipher and the IV that it uses for every value.
 pub struct FixedIv {
@@ -33,19 +34,19 @@ impl FixedIv {
 }
 
 /// Appends the bytes of a ciphertext in hex, which may end in a line end.
-pub(super) fn decode_ciphertext(hex: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
+pub(super) fn decode_ciphertext(hex: &[u8], bytes: &mut Wiped) -> Result<()> {
     Hex.decode(hex.trim_ascii_end(), bytes)
         .ok_or_else(|| Code::BadPayload.because("The ciphertext is not hex"))
 }
 
 impl Format for FixedIv {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         self.cipher.encrypt(&self.iv, data);
         Hex.encode(data, token);
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         decode_ciphertext(token, plain)?;
         self.cipher.decrypt(&self.iv, plain)
     }

@@ -6,12 +6,13 @@ use crate::error::{Code, Result};
 use crate::primitives::cipher::Cipher;
 use crate::primitives::encoding::Encoding::Hex;
 use crate::primitives::random;
+use crate::primitives::wiped::Wiped;
 
 /// The cipher that the caller named.
 pub struct HmacSymmetric(pub Cipher);
 
 impl Format for HmacSymmetric {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         let iv = random::array();
         self.0.encrypt(&iv, data);
         Hex.encode(&iv, token);
@@ -20,7 +21,7 @@ impl Format for HmacSymmetric {
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let malformed =
             || Code::BadPayload.because("The payload is not a 16-byte IV, a colon and a ciphertext");
         let [iv, ciphertext] = split(token, b':').ok_or_else(malformed)?;

@@ -3,9 +3,10 @@
 use super::{field, laravel, split};
 use crate::primitives::cipher::BLOCK;
 use crate::primitives::encoding::Encoding::{self, Base64, Base64Url, Hex};
+use crate::primitives::wiped::Wiped;
 
 fn decoded_len(encoding: Encoding, text: &[u8]) -> Option<usize> {
-    let mut bytes = Vec::new();
+    let mut bytes = Wiped::default();
     encoding.decode(text, &mut bytes).map(|()| bytes.len())
 }
 

@@ -9,11 +9,12 @@ use crate::primitives::encoding::Encoding::Base64;
 use crate::primitives::encoding::{as_utf8, decode_loose_base64, loose_base64_array};
 use crate::primitives::hash::{Hash, Mac};
 use crate::primitives::random;
+use crate::primitives::wiped::Wiped;
 
 /// A password and how to use it. Sealing and opening are slow by design.
 pub struct Kripke {
     /// What PBKDF2 starts from.
-    pub password: Zeroizing<Vec<u8>>,
+    pub password: Wiped,
     /// Signs tokens, if present.
     pub mac: Option<Box<dyn Mac>>,
     /// Bytes that PBKDF2 derives.
@@ -35,7 +36,7 @@ impl Kripke {
     }
 
     /// Appends `$` and the signature of `text`, if there is an HMAC key.
-    pub fn sign(&self, text: &mut Vec<u8>) {
+    pub fn sign(&self, text: &mut Wiped) {
         if let Some(mac) = &self.mac {
             mac.sign_tail(text, 0, b'$', Base64);
         }
@@ -83,7 +84,7 @@ impl Tokens<'_> {
         if !self.guesses_hash() || plain.len() >= SAFE_LEN || as_utf8(plain).is_some() {
             return Ok(false);
         }
-        let mut trial = Zeroizing::new(plain.to_vec());
+        let mut trial = Wiped::from(plain);
         cipher.encrypt(iv, &mut trial);
         Ok(self.cipher(Hash::Sha1, salt)?.decrypt(iv, &mut trial).is_ok() && as_utf8(&trial).is_some())
     }
@@ -94,7 +95,7 @@ fn malformed() -> Error {
 }
 
 impl Format for Tokens<'_> {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         let (cipher, iv, salt) = loop {
             let (iv, salt): (Iv, [u8; 16]) = (random::array(), random::array());
             let cipher = self.cipher(self.kripke.kdf, &salt)?;
@@ -112,23 +113,23 @@ impl Format for Tokens<'_> {
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let signed = || split(token, b'$').map(|[ciphertext, iv, salt, _]| [ciphertext, iv, salt]);
         let [ciphertext, iv, salt_text] = split(token, b'$').or_else(signed).ok_or_else(malformed)?;
         if !self.kripke.verify(token)? {
             return Err(Code::AuthFailed.because("HMAC signature verification failed"));
         }
         let iv = loose_base64_array(iv).ok_or_else(malformed)?;
-        let mut salt = Vec::new();
+        let mut salt = Wiped::default();
         decode_loose_base64(salt_text, &mut salt);
-        let decrypt = |hash, plain: &mut Vec<u8>| {
+        let decrypt = |hash, plain: &mut Wiped| {
             decode_loose_base64(ciphertext, plain);
             self.cipher(hash, &salt)?.decrypt(&iv, plain)
         };
 
         let outcome = decrypt(self.kripke.kdf, plain);
         if self.guesses_hash() && (outcome.is_err() || as_utf8(plain).is_none()) {
-            let mut older = Vec::new();
+            let mut older = Wiped::default();
             if decrypt(Hash::Sha1, &mut older).is_ok() && as_utf8(&older).is_some() {
                 *plain = older;
                 return Ok(());
@@ -146,7 +147,7 @@ mod tests {
 
     fn kripke(kdf: Hash, try_sha1: bool) -> Kripke {
         Kripke {
-            password: b"password".to_vec().into(),
+            password: b"password"[..].into(),
             mac: Some(keyed_by_name(Hash::Sha256, b"mac")),
             key_len: 32,
             iterations: 2,

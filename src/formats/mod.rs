@@ -13,6 +13,7 @@ pub mod xor;
 
 use crate::error::Result;
 use crate::limits::{MAX_PLAINTEXT, check_size};
+use crate::primitives::wiped::Wiped;
 
 /// What a token is bound to besides its key: a cookie's name, or a purpose.
 pub type Context<'a> = Option<&'a [u8]>;
@@ -21,10 +22,10 @@ pub type Context<'a> = Option<&'a [u8]>;
 /// work space, so that a call allocates nothing.
 pub trait Format: Send + Sync {
     /// Turns plaintext into a token, which is UTF-8 in every format but `xor`.
-    fn seal(&self, data: &mut Vec<u8>, context: Context, token: &mut Vec<u8>) -> Result<()>;
+    fn seal(&self, data: &mut Wiped, context: Context, token: &mut Wiped) -> Result<()>;
 
     /// Turns a token into plaintext.
-    fn open(&self, token: &mut Vec<u8>, context: Context, plain: &mut Vec<u8>) -> Result<()>;
+    fn open(&self, token: &mut Wiped, context: Context, plain: &mut Wiped) -> Result<()>;
 }
 
 /// Which of a format's methods to call.
@@ -42,9 +43,9 @@ impl Direction {
     pub fn apply(
         self,
         format: &dyn Format,
-        input: &mut Vec<u8>,
+        input: &mut Wiped,
         context: Context,
-        output: &mut Vec<u8>,
+        output: &mut Wiped,
     ) -> Result<()> {
         match self {
             Self::Seal => {
@@ -73,19 +74,25 @@ fn split<const N: usize>(text: &[u8], separator: u8) -> Option<[&[u8]; N]> {
 #[cfg(test)]
 pub(crate) mod testing {
     use super::*;
+    use crate::primitives::wiped::testing::{SECRET, leaks};
 
     pub fn seal(format: &dyn Format, plain: &[u8], context: Context) -> Vec<u8> {
-        let mut token = Vec::new();
-        format.seal(&mut plain.to_vec(), context, &mut token).unwrap();
-        token
+        let mut token = Wiped::default();
+        format.seal(&mut plain.into(), context, &mut token).unwrap();
+        token.to_vec()
     }
 
     pub fn open(format: &dyn Format, token: &[u8], context: Context) -> Result<Vec<u8>> {
-        let mut plain = Vec::new();
-        format.open(&mut token.to_vec(), context, &mut plain).map(|()| plain)
+        let mut plain = Wiped::default();
+        format.open(&mut token.into(), context, &mut plain).map(|()| plain.to_vec())
     }
 
     pub fn assert_round_trips(format: &dyn Format) {
+        assert!(!leaks(|| {
+            let (mut token, mut plain) = (Wiped::default(), Wiped::default());
+            format.seal(&mut SECRET.into(), Some(b"name"), &mut token).unwrap();
+            format.open(&mut token, Some(b"name"), &mut plain).unwrap();
+        }));
         for len in [1, 15, 16, 17, 1000] {
             let plain = vec![b'x'; len];
             assert_eq!(open(format, &seal(format, &plain, None), None).unwrap(), plain);

@@ -1,7 +1,5 @@
 //! timebasedcipher: `ciphertext:iv:mac` in hex, AES-CBC and HMAC-SHA256.
 
-use zeroize::Zeroizing;
-
 use super::fixed_iv::decode_ciphertext;
 use super::{Context, Format, split};
 use crate::error::{Code, Error, Result};
@@ -9,6 +7,7 @@ use crate::primitives::cipher::{Algorithm, Cipher, Mode};
 use crate::primitives::encoding::Encoding::Hex;
 use crate::primitives::hash::{HmacSha256, Mac, keyed, sha256};
 use crate::primitives::random;
+use crate::primitives::wiped::Wiped;
 
 /// A key, and a MAC key unless the tokens are the two-part ones of 3.0.0.
 pub struct Timebased {
@@ -19,7 +18,7 @@ pub struct Timebased {
 impl Timebased {
     /// The MAC key comes from `key_hex` as typed, so its letter case matters.
     pub fn new(key_hex: &[u8], app_name: Option<&[u8]>) -> Result<Self> {
-        let mut key = Zeroizing::new(Vec::new());
+        let mut key = Wiped::default();
         if Hex.decode(key_hex.trim_ascii_end(), &mut key).is_none() || ![16, 24, 32].contains(&key.len()) {
             return Err(Code::BadKey.because("Invalid key: expected 32, 48 or 64 hex characters"));
         }
@@ -51,7 +50,7 @@ fn undecryptable() -> Error {
 }
 
 impl Format for Timebased {
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         let mac = self.mac.as_ref();
         let mac = mac.ok_or_else(|| Code::Unsupported.because("Tokens without a MAC are only read"))?;
         let iv = random::array();
@@ -63,7 +62,7 @@ impl Format for Timebased {
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let [ciphertext, iv] = self.verified_parts(token)?;
         let iv = Hex.decode_array(iv).ok_or_else(undecryptable)?;
         decode_ciphertext(ciphertext, plain)

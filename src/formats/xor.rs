@@ -7,6 +7,7 @@ use zeroize::Zeroizing;
 use super::{Context, Format};
 use crate::error::{Code, Result};
 use crate::primitives::encoding::as_utf8;
+use crate::primitives::wiped::Wiped;
 
 /// The key, repeated until the compiler can vectorize a pass over it.
 pub struct Xor(Zeroizing<Vec<u8>>);
@@ -27,9 +28,9 @@ impl Xor {
     }
 
     /// The original saved its one-character-per-byte string as UTF-8. This gives those bytes back.
-    fn undo_resaving(token: &[u8]) -> Option<Vec<u8>> {
+    fn undo_resaving(token: &[u8]) -> Option<Wiped> {
         let text = as_utf8(token).filter(|text| !text.is_ascii() && is_str_latin1(text))?;
-        Some(encode_latin1_lossy(text).into_owned())
+        Some(Wiped::from(&*encode_latin1_lossy(text)))
     }
 }
 
@@ -39,14 +40,14 @@ fn is_json(bytes: &[u8]) -> bool {
 
 impl Format for Xor {
     /// The token is bytes, and need not be UTF-8.
-    fn seal(&self, data: &mut Vec<u8>, _: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, _: Context, token: &mut Wiped) -> Result<()> {
         self.apply(data);
         std::mem::swap(data, token);
         Ok(())
     }
 
     /// Takes the raw bytes, or the token as UTF-8.
-    fn open(&self, token: &mut Vec<u8>, _: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, _: Context, plain: &mut Wiped) -> Result<()> {
         let resaved = Self::undo_resaving(token);
         self.apply(token);
         std::mem::swap(token, plain);

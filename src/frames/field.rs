@@ -1,11 +1,12 @@
 //! FieldCipher's values. A request sets the label and context, which hold for the values after it.
 
-use super::reply::{BYTES, Reply, TEXT};
+use super::reply::{Kind, Reply};
 use super::request::{Request, malformed};
 use crate::error::{Code, Result};
-use crate::formats::field::{FieldKeys, Place, Workspace, token_len};
+use crate::formats::field::{FieldKeys, Opened, Place, Workspace};
 use crate::limits::{MAX_PLAINTEXT, check_size};
 use crate::primitives::encoding::as_utf8;
+use crate::primitives::wiped::Wiped;
 
 const LABEL: u8 = b'L';
 const CONTEXT: u8 = b'C';
@@ -15,10 +16,9 @@ const ROTATE: u8 = b'R';
 const KEPT: u8 = b'=';
 
 /// Answers each value. A frame whose tag is one of the format's type letters is sealed.
-pub fn run(keys: &FieldKeys, request: Request, mut reply: Reply, work: &mut Workspace, token: &mut Vec<u8>) {
+pub fn run(keys: &FieldKeys, request: Request, reply: &mut Reply, work: &mut Workspace) {
     let mut place = Place::default();
     for (tag, content) in request {
-        token.clear();
         let outcome = match tag {
             LABEL => {
                 place.label = content;
@@ -28,45 +28,75 @@ pub fn run(keys: &FieldKeys, request: Request, mut reply: Reply, work: &mut Work
                 place.context = content;
                 continue;
             }
-            OPEN => keys.open(place, content, work).and_then(|(kind, value)| typed(kind, value, &mut reply)),
-            ROTATE => keys
-                .rotate(place, content, work, token)
-                .map(|is_new| if is_new { reply.ascii(TEXT, token) } else { reply.head(KEPT, 0) }),
-            kind => check_size(content.len(), MAX_PLAINTEXT).map(|()| {
-                reply.head(TEXT, token_len(content.len()) as u64);
-                keys.seal(place, kind, content, work, reply.0);
-            }),
+            OPEN => keys.open(place, content, work, reply.space()).and_then(|opened| typed(opened, reply)),
+            ROTATE => rotate(keys, place, content, work, reply),
+            kind => check_size(content.len(), MAX_PLAINTEXT)
+                .map(|()| reply.write(Kind::Plain, |token| keys.seal(place, kind, content, work, token))),
         };
         if let Err(error) = outcome {
-            reply.failure(&error);
-            break;
+            return reply.failure(&error);
         }
     }
-    work.wipe();
 }
 
-/// Replies under the value's type letter.
-fn typed(kind: u8, value: &[u8], reply: &mut Reply) -> Result<()> {
-    check_size(value.len(), MAX_PLAINTEXT)?;
-    let unreadable = || Code::BadPayload.because("The token is authentic, but its content is malformed");
-    match kind {
-        b's' | b'i' | b'd' | b'j' => reply.text(kind, as_utf8(value).ok_or_else(unreadable)?),
-        b'b' => reply.bytes(BYTES, value),
-        b'n' => {
-            let bits = u64::from_be_bytes(value.try_into().map_err(|_| unreadable())?);
-            reply.head(kind, bits >> 32);
-            reply.head(kind, bits & u64::from(u32::MAX));
-        }
-        _ => return Err(unreadable()),
+fn rotate(
+    keys: &FieldKeys,
+    place: Place,
+    token: &[u8],
+    work: &mut Workspace,
+    reply: &mut Reply,
+) -> Result<()> {
+    let start = reply.space().len();
+    if keys.rotate(place, token, work, reply.space())? {
+        let end = reply.space().len();
+        reply.point_at(Kind::Plain, start..end);
+    } else {
+        reply.tag(KEPT);
     }
     Ok(())
 }
 
+/// A string or bytes stand alone, and any other value follows its type letter.
+fn typed(Opened { kind, value }: Opened, reply: &mut Reply) -> Result<()> {
+    check_size(value.len(), MAX_PLAINTEXT)?;
+    let made = match kind {
+        b'b' => Kind::Bytes,
+        b'n' if value.len() == size_of::<f64>() => Kind::Number,
+        b's' | b'i' | b'd' | b'j' if as_utf8(&reply.space()[value.clone()]).is_some() => Kind::Plain,
+        _ => return Err(Code::BadPayload.because("The token is authentic, but its content is malformed")),
+    };
+    if !matches!(kind, b's' | b'b') {
+        reply.tag(kind);
+    }
+    reply.point_at(made, value);
+    Ok(())
+}
+
 /// Appends the blind index for a request of a label and a value.
-pub fn blind_index(keys: &FieldKeys, mut request: Request, index: &mut Vec<u8>) -> Result<()> {
+pub fn blind_index(keys: &FieldKeys, mut request: Request, index: &mut Wiped) -> Result<()> {
     let (Some((LABEL, label)), Some((kind, value))) = (request.next(), request.next()) else {
         return Err(malformed());
     };
     check_size(value.len(), MAX_PLAINTEXT)?;
     keys.blind_index(label, kind, value, index)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frames::reply::Item;
+    use crate::primitives::wiped::testing::{SECRET, leaks};
+
+    #[test]
+    fn a_reply_that_grows_leaves_no_plaintext() {
+        let keys = FieldKeys::new(&[[1; 32].into()], None).unwrap();
+        let mut token = Wiped::default();
+        keys.seal(Place::default(), b's', SECRET, &mut Workspace::default(), &mut token);
+        let request = [&[OPEN][..], &(token.len() as u32).to_le_bytes(), &token].concat().repeat(200);
+        assert!(!leaks(|| {
+            let mut reply = Reply::default();
+            run(&keys, Request(&request), &mut reply, &mut Workspace::default());
+            assert_eq!(reply.items().filter(|item| *item == Item::Value(Kind::Plain, SECRET)).count(), 200);
+        }));
+    }
 }

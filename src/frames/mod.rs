@@ -1,8 +1,8 @@
 //! How many values cross between JavaScript and Rust in one call.
 //!
 //! A Node-API call per value costs more than encrypting it. So JavaScript writes a *request*, frames
-//! in one byte array, and gets a *reply*, frames in one string that it can slice without copying.
-//! `lib/addon/frames.ts` is the other side of both.
+//! in one byte array, and gets a *reply*, a list of values that it receives all at once.
+//! `lib/addon/request.ts` and `reply.ts` are the other side.
 
 pub mod batch;
 pub mod field;

@@ -1,20 +1,22 @@
 //! PHP values as frames, in both directions. `lib/php/tags.ts` has the same tags.
 
-use super::reply::Reply;
+use super::reply::{Kind, Reply};
 use super::request::{Request, malformed, number};
 use crate::error::{Code, Result};
 use crate::limits::{MAX_PLAINTEXT, check_depth, check_size};
-use crate::php::{self, Key, Visitor, Writer};
+use crate::php::{self, JsonWriter, Key, MAX_SAFE_INTEGER, Visitor, Writer};
+use crate::primitives::wiped::Wiped;
 
 const NULL: u8 = b'N';
 const TRUE: u8 = b'T';
 const FALSE: u8 = b'F';
-/// A double in a request; decimal text in a reply.
+/// A double.
 const NUMBER: u8 = b'n';
-/// In a reply, a safe integer that is not negative, as the frame's size.
-const NATURAL: u8 = b'u';
+/// In a reply, the whole value as JSON.
+const JSON: u8 = b'j';
 /// Decimal text.
 const BIGINT: u8 = b'i';
+/// In a request. In a reply, a string needs no tag.
 const STRING: u8 = b's';
 /// In a request, a key that stays a string even if it looks like an integer.
 const PROPERTY: u8 = b'p';
@@ -31,10 +33,11 @@ const ENUM: u8 = b'E';
 /// An ordinal: of containers in a request, of all values in a reply.
 const REFERENCE: u8 = b'r';
 
-const MAX_SAFE_INTEGER: i64 = (1 << 53) - 1;
+/// Escapes can make JSON six times as long, which must still fit a JavaScript string.
+const MAX_JSON_SOURCE: usize = 64 << 20;
 
 /// Appends the serialization of the one value in `request`.
-pub fn serialize(mut request: Request, output: &mut Vec<u8>) -> Result<()> {
+pub fn serialize(mut request: Request, output: &mut Wiped) -> Result<()> {
     write_value(&mut request, &mut Writer::new(output), 0)?;
     check_size(output.len(), MAX_PLAINTEXT)
 }
@@ -48,9 +51,7 @@ fn write_value(request: &mut Request, writer: &mut Writer, depth: usize) -> Resu
             let value = number(content)?;
             let integer = value as i64;
             // By bits, so that -0 stays a float.
-            if (integer as f64).to_bits() == value.to_bits()
-                && integer.unsigned_abs() <= MAX_SAFE_INTEGER as u64
-            {
+            if (integer as f64).to_bits() == value.to_bits() && integer.unsigned_abs() <= MAX_SAFE_INTEGER {
                 writer.int(integer);
             } else {
                 writer.float(value);
@@ -99,9 +100,25 @@ fn write_entries(
     Ok(())
 }
 
-/// Replies with the value in `input`. Only white space may follow it.
+/// Replies with the first value in `input`, and returns how many bytes it took.
+fn read(input: &[u8], reply: &mut Reply) -> Result<usize> {
+    if input.starts_with(b"a:") && input.len() <= MAX_JSON_SOURCE {
+        let mut writer = JsonWriter::new(reply.space());
+        let len = php::read(input, &mut writer)?;
+        if writer.is_exact {
+            let json = 0..reply.space().len();
+            reply.tag(JSON);
+            reply.point_at(Kind::Plain, json);
+            return Ok(len);
+        }
+        reply.clear();
+    }
+    php::read(input, reply)
+}
+
+/// Fills the empty `reply` with the value in `input`. Only white space may follow it.
 pub fn unserialize(input: &[u8], reply: &mut Reply) -> Result<()> {
-    let len = php::read(input, reply)?;
+    let len = read(input, reply)?;
     if !input[len..].trim_ascii().is_empty() {
         return Err(Code::BadPayload
             .because(format!("Malformed PHP data: the value ends at byte {len}, before the input")));
@@ -109,86 +126,88 @@ pub fn unserialize(input: &[u8], reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-/// Replies with the value in `plain` if it is serialized, and else with `plain` itself.
-pub fn unserialize_if_serialized(plain: &[u8], reply: &mut Reply) -> Result<()> {
-    if matches!(plain, [_, b':', ..] | [b'N', b';', ..]) {
-        match php::read(plain, reply) {
-            Ok(len) if plain[len..].trim_ascii().is_empty() => return Ok(()),
-            Err(error) if error.code != Code::BadPayload => return Err(error),
-            Err(_) if php::starts_like_serialized(plain) => {
-                return Err(Code::BadPayload.because("phpUnSerialize Error unserialize data"));
-            }
-            _ => reply.0.clear(),
-        }
+/// As `unserialize` if `plain` is serialized. Returns false if it is something else.
+pub fn unserialize_if_serialized(plain: &[u8], reply: &mut Reply) -> Result<bool> {
+    if !matches!(plain, [_, b':', ..] | [b'N', b';', ..]) {
+        return Ok(false);
     }
-    reply.text_or_bytes(plain);
-    Ok(())
+    match read(plain, reply) {
+        Ok(len) => Ok(plain[len..].trim_ascii().is_empty()),
+        Err(error) if error.code != Code::BadPayload => Err(error),
+        Err(_) if php::starts_like_serialized(plain) => {
+            Err(Code::BadPayload.because("phpUnSerialize Error unserialize data"))
+        }
+        Err(_) => Ok(false),
+    }
 }
 
-impl Visitor for Reply<'_> {
+impl Visitor for Reply {
     fn null(&mut self) {
-        self.head(NULL, 0);
+        self.tag(NULL);
     }
 
     fn bool(&mut self, value: bool) {
-        self.head(if value { TRUE } else { FALSE }, 0);
+        self.tag(if value { TRUE } else { FALSE });
     }
 
     fn int(&mut self, value: i64) {
-        match value {
-            0..=MAX_SAFE_INTEGER => self.head(NATURAL, value as u64),
-            _ if value.unsigned_abs() <= MAX_SAFE_INTEGER as u64 => {
-                self.ascii(NUMBER, value.to_string().as_bytes())
-            }
-            _ => self.ascii(BIGINT, value.to_string().as_bytes()),
+        if value.unsigned_abs() > MAX_SAFE_INTEGER {
+            return self.text(BIGINT, itoa::Buffer::new().format(value));
         }
+        self.tag(NUMBER);
+        self.number(value as f64);
     }
 
     fn float(&mut self, text: &str) {
-        self.ascii(NUMBER, text.as_bytes());
+        self.tag(NUMBER);
+        self.number(text.parse().expect("the scanner has parsed it"));
     }
 
     fn string(&mut self, bytes: &[u8]) {
-        self.text_or_bytes(bytes);
+        self.plain(bytes);
     }
 
     fn begin_array(&mut self, count: usize) -> usize {
-        let tag_position = self.0.len();
-        self.head(MAP, count as u64);
-        tag_position
+        let place = self.tag(MAP);
+        self.count(count);
+        place
     }
 
-    fn end_array(&mut self, tag_position: usize, is_list: bool) {
+    fn end_array(&mut self, place: usize, is_list: bool) {
         if is_list {
-            self.0[tag_position] = LIST;
+            self.retag(place, LIST);
         }
     }
 
     fn begin_object(&mut self, class: &[u8], count: usize) {
-        self.head(OBJECT, count as u64);
-        self.text_or_bytes(class);
+        self.tag(OBJECT);
+        self.count(count);
+        self.plain(class);
     }
 
+    /// A key needs no tag: it is a number, a string or bytes.
     fn key(&mut self, key: Key) {
         match key {
-            Key::Int(integer) => self.int(integer),
-            Key::Bytes(bytes) => self.text_or_bytes(bytes),
+            Key::Int(integer) if integer.unsigned_abs() <= MAX_SAFE_INTEGER => self.number(integer as f64),
+            Key::Int(integer) => self.plain(itoa::Buffer::new().format(integer).as_bytes()),
+            Key::Bytes(bytes) => self.plain(bytes),
         }
     }
 
     fn custom(&mut self, class: &[u8], data: &[u8]) {
-        self.head(CUSTOM, 0);
-        self.text_or_bytes(class);
-        self.text_or_bytes(data);
+        self.tag(CUSTOM);
+        self.plain(class);
+        self.plain(data);
     }
 
     fn enum_case(&mut self, class: &[u8], name: &[u8]) {
-        self.head(ENUM, 0);
-        self.text_or_bytes(class);
-        self.text_or_bytes(name);
+        self.tag(ENUM);
+        self.plain(class);
+        self.plain(name);
     }
 
     fn reference(&mut self, ordinal: usize) {
-        self.head(REFERENCE, ordinal as u64);
+        self.tag(REFERENCE);
+        self.count(ordinal);
     }
 }

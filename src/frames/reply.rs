@@ -1,96 +1,125 @@
-//! Frames for JavaScript: a tag, a size, and for most tags that many UTF-16 units of text.
+//! Results for JavaScript, which gets them as a list of its own strings, Buffers and numbers.
 //!
-//! A size takes six bits per character, low bits first, with bit 6 set on all but the last.
-//! So a reply is ASCII whenever its contents are, and V8 stores it in one byte per character.
+//! A string or Buffer stands for itself. Anything else starts with a tag, which is a number.
+
+use std::ops::Range;
 
 use crate::error::Error;
-use crate::primitives::encoding::{Encoding, as_utf8};
+use crate::primitives::wiped::Wiped;
 
-/// Text.
-pub const TEXT: u8 = b's';
-/// Bytes, in base64.
-pub const BYTES: u8 = b'b';
-/// An error's code, a space, and its message.
+/// An error's code and its message follow.
 const FAILURE: u8 = b'!';
 
-/// A reply being written, as UTF-8.
-pub struct Reply<'a>(pub &'a mut Vec<u8>);
+/// What JavaScript makes of a run of bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A string if they are UTF-8, and else a Buffer.
+    Plain,
+    /// A Buffer.
+    Bytes,
+    /// A double, big-endian.
+    Number,
+}
 
-impl Reply<'_> {
-    /// A frame that is only a number.
+/// One element of the list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Item<Content> {
+    /// A tag, count or position, which is no secret.
+    Count(usize),
+    /// A value.
+    Value(Kind, Content),
+}
+
+/// A list being written. All of its values lie in one buffer.
+#[derive(Default)]
+pub struct Reply {
+    items: Vec<Item<Range<usize>>>,
+    bytes: Wiped,
+}
+
+impl Reply {
+    /// The elements, in order.
     #[inline]
-    pub fn head(&mut self, tag: u8, mut size: u64) {
-        self.0.push(tag);
-        while size >= 0x40 {
-            self.0.push(0x40 | (size & 0x3f) as u8);
-            size >>= 6;
-        }
-        self.0.push(size as u8);
+    pub fn items(&self) -> impl ExactSizeIterator<Item = Item<&[u8]>> {
+        self.items.iter().map(|item| match item {
+            Item::Count(count) => Item::Count(*count),
+            Item::Value(kind, range) => Item::Value(*kind, &self.bytes[range.clone()]),
+        })
     }
 
-    /// A frame of text that is known to be ASCII.
-    #[inline]
-    pub fn ascii(&mut self, tag: u8, text: &[u8]) {
-        debug_assert!(text.is_ascii());
-        self.head(tag, text.len() as u64);
-        self.0.extend_from_slice(text);
+    /// Bytes of memory held.
+    pub fn capacity(&self) -> usize {
+        self.bytes.capacity() + self.items.capacity() * size_of::<Item<Range<usize>>>()
     }
 
-    /// A frame of text.
+    /// Empties it.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.items.clear();
+        self.bytes.clear();
+    }
+
+    /// Adds a tag, and returns the place that `retag` takes.
+    #[inline]
+    pub fn tag(&mut self, tag: u8) -> usize {
+        self.count(tag.into());
+        self.items.len() - 1
+    }
+
+    /// Changes a tag.
+    pub fn retag(&mut self, place: usize, tag: u8) {
+        self.items[place] = Item::Count(tag.into());
+    }
+
+    /// Adds a count or position.
+    #[inline]
+    pub fn count(&mut self, count: usize) {
+        self.items.push(Item::Count(count));
+    }
+
+    /// Adds a string, or a Buffer if `bytes` are not UTF-8.
+    #[inline]
+    pub fn plain(&mut self, bytes: &[u8]) {
+        self.write(Kind::Plain, |space| space.extend_from_slice(bytes));
+    }
+
+    /// Adds a tag and a string.
+    #[inline]
     pub fn text(&mut self, tag: u8, text: &str) {
-        self.head(tag, utf16_len(text) as u64);
-        self.0.extend_from_slice(text.as_bytes());
+        self.tag(tag);
+        self.plain(text.as_bytes());
     }
 
-    /// A frame of bytes.
-    pub fn bytes(&mut self, tag: u8, bytes: &[u8]) {
-        self.head(tag, Encoding::Base64.encoded_len(bytes.len()) as u64);
-        Encoding::Base64.encode(bytes, self.0);
-    }
-
-    /// A `TEXT` frame if `bytes` are UTF-8, and else a `BYTES` frame.
+    /// Adds a number.
     #[inline]
-    pub fn text_or_bytes(&mut self, bytes: &[u8]) {
-        if bytes.is_ascii() {
-            return self.ascii(TEXT, bytes);
-        }
-        match as_utf8(bytes) {
-            Some(text) => self.text(TEXT, text),
-            None => self.bytes(BYTES, bytes),
-        }
+    pub fn number(&mut self, number: f64) {
+        self.write(Kind::Number, |space| space.extend_from_slice(&number.to_be_bytes()));
+    }
+
+    /// Adds what `append` writes.
+    #[inline]
+    pub fn write(&mut self, kind: Kind, append: impl FnOnce(&mut Wiped)) {
+        let start = self.bytes.len();
+        append(&mut self.bytes);
+        self.point_at(kind, start..self.bytes.len());
+    }
+
+    /// The buffer, so that a value can be decrypted where it will stay. Only append to it.
+    #[inline]
+    pub fn space(&mut self) -> &mut Wiped {
+        &mut self.bytes
+    }
+
+    /// Adds a value that is already in `space`.
+    #[inline]
+    pub fn point_at(&mut self, kind: Kind, range: Range<usize>) {
+        self.items.push(Item::Value(kind, range));
     }
 
     /// Stands in for the one value that failed, so that the caller can name its field.
     #[cold]
     pub fn failure(&mut self, error: &Error) {
-        self.text(FAILURE, &format!("{} {}", error.code.name(), error.message));
-    }
-}
-
-/// A unit for each byte that starts a character, and one more where it starts four bytes.
-fn utf16_len(text: &str) -> usize {
-    // Sums that fit a byte let the compiler vectorize.
-    let units = |chunk: &[u8]| {
-        chunk.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80) + u8::from(byte >= 0xf0)).sum::<u8>()
-    };
-    text.as_bytes().chunks(192).map(|chunk| usize::from(units(chunk))).sum()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_count_utf16_units() {
-        for text in ["", "aé€🔑", &"🔑".repeat(500), &"a".repeat(500)] {
-            assert_eq!(utf16_len(text), text.encode_utf16().count());
-        }
-    }
-
-    #[test]
-    fn sizes_stay_ascii() {
-        let mut bytes = Vec::new();
-        Reply(&mut bytes).head(b'x', 64 * 5 + 63);
-        assert_eq!(bytes, [b'x', 0x7f, 5]);
+        self.text(FAILURE, error.code.name());
+        self.plain(error.message.as_bytes());
     }
 }

@@ -6,34 +6,35 @@ use crate::rows::{Found, Rows, Visitor};
 
 /// Text to copy to the output.
 const KEEP: u8 = b'K';
-/// A row, or a fault, starts on the line that the size gives.
+/// A row, or a fault, starts on the line that follows.
 const LINE: u8 = b'R';
 /// The JSON of a field of the row's context, or nothing if the row lacks it. There is one for each.
 const CONTEXT: u8 = b'C';
-/// A label. The next frame is the JSON of its value.
+/// A label, and the JSON of its value.
 const FIELD: u8 = b'F';
-const VALUE: u8 = b'V';
 /// The letter of a reason, and the chosen path that missed a value for it.
 const MISSED: u8 = b'M';
 /// A path that no earlier row had.
 const PATH: u8 = b'P';
 
 /// Replies with the rows that `bytes` complete, then with the fault if there is one.
-pub fn push(rows: &mut Rows, bytes: &[u8], is_last: bool, mut reply: Reply) {
-    if let Err(error) = rows.push(bytes, is_last, &mut reply) {
-        reply.head(LINE, rows.line() as u64);
+pub fn push(rows: &mut Rows, bytes: &[u8], is_last: bool, reply: &mut Reply) {
+    if let Err(error) = rows.push(bytes, is_last, reply) {
+        reply.tag(LINE);
+        reply.count(rows.line());
         reply.failure(&error);
     }
 }
 
-impl Visitor for Reply<'_> {
+impl Visitor for Reply {
     fn between(&mut self, text: &str) {
         // In valid JSON a carriage return can only be white space.
         text.split('\r').for_each(|part| self.text(KEEP, part));
     }
 
     fn row(&mut self, line: usize, text: &str, found: &Found) -> Result<()> {
-        self.head(LINE, line as u64);
+        self.tag(LINE);
+        self.count(line);
         for span in &found.context {
             self.text(CONTEXT, &text[span.clone().unwrap_or_default()]);
         }
@@ -45,7 +46,7 @@ impl Visitor for Reply<'_> {
         for (label, span) in &found.values {
             self.between(&text[at..span.start]);
             self.text(FIELD, label);
-            self.text(VALUE, &text[span.clone()]);
+            self.plain(text[span.clone()].as_bytes());
             at = span.end;
         }
         self.between(&text[at..]);

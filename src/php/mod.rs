@@ -3,12 +3,17 @@
 //! PHP numbers the values that it writes from 1, and `r:` and `R:` point at those slots. Every
 //! value takes one, except `R:` itself.
 
+mod json;
 mod reader;
 mod scanner;
 mod writer;
 
+pub use json::JsonWriter;
 pub use reader::{Key, Visitor, read};
 pub use writer::Writer;
+
+/// The largest integer that a JavaScript number holds exactly.
+pub const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
 /// The integer that PHP stores in place of the array key `key`, if any.
 fn integer_key(key: &[u8]) -> Option<i64> {

@@ -2,6 +2,7 @@
 
 use crate::error::{Code, Error, Result};
 use crate::primitives::encoding::Encoding;
+use crate::primitives::wiped::Wiped;
 
 /// A position in serialized bytes.
 pub struct Scanner<'a> {
@@ -47,7 +48,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn digits(&mut self) -> Result<u64> {
         let start = self.at;
         let mut value = 0u64;
@@ -60,7 +61,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A length, count or slot, and the byte that ends it.
-    #[inline]
+    #[inline(always)]
     pub fn size(&mut self, end: u8) -> Result<usize> {
         self.eat(b'+');
         let size = self.digits()?;
@@ -124,16 +125,16 @@ impl<'a> Scanner<'a> {
     }
 
     /// The body of `S:`, in which a backslash and two hex digits stand for one byte.
-    pub fn escaped(&mut self) -> Result<Vec<u8>> {
+    pub fn escaped(&mut self) -> Result<Wiped> {
         let len = self.size(b':')?;
         self.expect(b'"')?;
-        let mut bytes = Vec::new();
+        let mut bytes = Wiped::default();
         while bytes.len() < len {
             let (byte, width) = match self.rest() {
                 [b'\\', rest @ ..] => (rest.get(..2).and_then(|hex| Encoding::Hex.decode_array(hex)), 3),
                 rest => (rest.first().map(|&byte| [byte]), 1),
             };
-            bytes.extend(byte.ok_or_else(|| self.expected("a byte or its hex escape"))?);
+            bytes.extend_from_slice(&byte.ok_or_else(|| self.expected("a byte or its hex escape"))?);
             self.at += width;
         }
         self.expect(b'"')?;

@@ -5,10 +5,11 @@ use serde::Serialize;
 use super::integer_key;
 use super::reader::slots_inside;
 use crate::error::{Code, Result};
+use crate::primitives::wiped::Wiped;
 
 /// Appends serialized values to a buffer. The caller supplies the structure.
 pub struct Writer<'a> {
-    output: &'a mut Vec<u8>,
+    output: &'a mut Wiped,
     slots_taken: usize,
     /// The slot of each array, object and enum so far, and whether it is an array.
     containers: Vec<(usize, bool)>,
@@ -16,17 +17,17 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Starts a new numbering of slots.
-    pub fn new(output: &'a mut Vec<u8>) -> Self {
-        Self { output, slots_taken: 0, containers: Vec::new() }
+    pub fn new(output: &'a mut Wiped) -> Self {
+        Self { output, slots_taken: 0, containers: Vec::with_capacity(16) }
     }
 
     fn scalar(&mut self, value: &impl Serialize) {
         self.slots_taken += 1;
-        php_serde::to_writer(&mut *self.output, value).expect("a scalar goes into a Vec");
+        php_serde::to_writer(&mut *self.output, value).expect("a scalar goes into memory");
     }
 
     /// Integers and lengths are most of a document, and php_serde's `write!` takes several times as long.
-    #[inline]
+    #[inline(always)]
     fn numbered(&mut self, before: &[u8], number: impl itoa::Integer, after: &[u8]) {
         self.output.extend_from_slice(before);
         self.output.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
@@ -163,9 +164,9 @@ mod tests {
     use super::*;
 
     fn written(write: impl FnOnce(&mut Writer)) -> String {
-        let mut output = Vec::new();
+        let mut output = Wiped::default();
         write(&mut Writer::new(&mut output));
-        String::from_utf8(output).unwrap()
+        String::from_utf8(output.to_vec()).unwrap()
     }
 
     #[test]

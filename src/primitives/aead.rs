@@ -16,6 +16,9 @@ pub type Aes128Gcm = AesGcm<Aes128Enc, U12>;
 pub type Aes256Gcm = AesGcm<Aes256Enc, U12>;
 /// AES-256-GCM with a 16-byte nonce.
 pub type Aes256GcmLongNonce = AesGcm<Aes256Enc, U16>;
+#[cfg(target_arch = "x86_64")]
+pub use super::chacha::ChaCha20Poly1305;
+#[cfg(not(target_arch = "x86_64"))]
 pub use chacha20poly1305::ChaCha20Poly1305;
 pub use xaes_256_gcm::Xaes256Gcm;
 

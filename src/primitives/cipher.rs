@@ -5,6 +5,7 @@ use aes::cipher::{BlockModeDecrypt, BlockModeEncrypt, InnerIvInit, KeyInit, Stre
 use aes::{Aes128, Aes192, Aes256};
 
 use crate::error::{Code, Result};
+use crate::primitives::wiped::Wiped;
 
 /// Bytes in an AES block, and so in every IV here.
 pub const BLOCK: usize = 16;
@@ -125,12 +126,12 @@ impl Cipher {
     }
 
     /// Encrypts in place.
-    pub fn encrypt(&self, iv: &Iv, data: &mut Vec<u8>) {
+    pub fn encrypt(&self, iv: &Iv, data: &mut Wiped) {
         let iv = iv.into();
         with_aes!(&self.aes, aes => match self.mode {
             Mode::Cbc => {
                 let len = data.len();
-                data.resize(len + BLOCK - len % BLOCK, 0);
+                data.pad(BLOCK - len % BLOCK);
                 cbc::Encryptor::inner_iv_init(aes, iv)
                     .encrypt_padded::<Pkcs7>(data, len)
                     .expect("there is room for the padding");
@@ -143,7 +144,7 @@ impl Cipher {
     }
 
     /// Decrypts in place. Only CBC can fail, on its length or padding.
-    pub fn decrypt(&self, iv: &Iv, data: &mut Vec<u8>) -> Result<()> {
+    pub fn decrypt(&self, iv: &Iv, data: &mut Wiped) -> Result<()> {
         with_aes!(&self.aes, aes => match self.mode {
             Mode::Cbc => {
                 let plain = cbc::Decryptor::inner_iv_init(aes, iv.into()).decrypt_padded::<Pkcs7>(data);
@@ -180,11 +181,11 @@ mod tests {
             ("aes-128-ctr", counting.map(|byte| byte | 0xf0), b"874d6191b620e3261bef6864990db6ce"),
         ] {
             let cipher = Cipher::new(Algorithm::named(name).unwrap(), &key).unwrap();
-            let mut data = plain.to_vec();
+            let mut data = Wiped::from(&plain[..]);
             cipher.encrypt(&iv, &mut data);
             assert_eq!(data[..16], Hex.decode_array::<16>(expected).unwrap(), "{name}");
             cipher.decrypt(&iv, &mut data).unwrap();
-            assert_eq!(data, plain, "{name}");
+            assert_eq!(*data, plain, "{name}");
         }
     }
 
@@ -192,7 +193,10 @@ mod tests {
     fn cbc_refuses_partial_and_missing_blocks() {
         let cipher = Cipher::new(Algorithm::AES_256_CBC, &[1; 32]).unwrap();
         for len in [0, 15, 17] {
-            assert_eq!(cipher.decrypt(&[0; 16], &mut vec![0; len]).unwrap_err().code, Code::BadPayload);
+            assert_eq!(
+                cipher.decrypt(&[0; 16], &mut vec![0; len][..].into()).unwrap_err().code,
+                Code::BadPayload
+            );
         }
     }
 

@@ -3,6 +3,8 @@
 use base64_simd::{AsOut, Base64};
 use zeroize::Zeroizing;
 
+use crate::primitives::wiped::Wiped;
+
 /// A way to write bytes as text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -32,13 +34,12 @@ impl Encoding {
 
     /// Appends the text for `bytes`.
     #[inline]
-    pub fn encode(self, bytes: &[u8], text: &mut Vec<u8>) {
+    pub fn encode(self, bytes: &[u8], text: &mut Wiped) {
         // With room for the IV and tag that may follow, which would otherwise double a large buffer.
-        text.reserve(self.encoded_len(bytes.len()) + 256);
-        match self.base64() {
+        text.append_with(self.encoded_len(bytes.len()) + 256, |text| match self.base64() {
             Some(base64) => base64.encode_append(bytes, text),
             None => hex_simd::encode_append(bytes, text, hex_simd::AsciiCase::Lower),
-        }
+        });
     }
 
     /// Writes the text for a short value into `space`, which must be large enough.
@@ -53,10 +54,12 @@ impl Encoding {
     /// Appends the bytes of canonical `text`; `None` for any other.
     #[inline]
     #[must_use]
-    pub fn decode(self, text: &[u8], bytes: &mut Vec<u8>) -> Option<()> {
+    pub fn decode(self, text: &[u8], bytes: &mut Wiped) -> Option<()> {
         match self.base64() {
-            Some(base64) => base64.decode_append(text, bytes).ok(),
-            None => hex_simd::decode_append(text, bytes).ok(),
+            Some(base64) => bytes.append_with(base64.estimated_decoded_length(text.len()), |bytes| {
+                base64.decode_append(text, bytes).ok()
+            }),
+            None => bytes.append_with(text.len() / 2, |bytes| hex_simd::decode_append(text, bytes).ok()),
         }
     }
 
@@ -77,7 +80,7 @@ impl Encoding {
 
 /// Appends base64 as Node's `Buffer` reads it: either alphabet, padding optional, other bytes skipped.
 #[inline]
-pub fn decode_loose_base64(text: &[u8], bytes: &mut Vec<u8>) {
+pub fn decode_loose_base64(text: &[u8], bytes: &mut Wiped) {
     if Encoding::Base64.decode(text, bytes).is_none() {
         decode_untidy_base64(text, bytes);
     }
@@ -87,14 +90,14 @@ pub fn decode_loose_base64(text: &[u8], bytes: &mut Vec<u8>) {
 #[inline]
 pub fn loose_base64_array<const N: usize>(text: &[u8]) -> Option<[u8; N]> {
     Encoding::Base64.decode_array(text).or_else(|| {
-        let mut bytes = Vec::new();
+        let mut bytes = Wiped::default();
         decode_untidy_base64(text, &mut bytes);
-        bytes.try_into().ok()
+        bytes[..].try_into().ok()
     })
 }
 
 #[cold]
-fn decode_untidy_base64(text: &[u8], bytes: &mut Vec<u8>) {
+fn decode_untidy_base64(text: &[u8], bytes: &mut Wiped) {
     let mut tidy = Zeroizing::new(Vec::with_capacity(text.len()));
     tidy.extend(text.iter().take_while(|&&byte| byte != b'=').filter_map(|&byte| match byte {
         b'-' => Some(b'+'),
@@ -139,8 +142,8 @@ mod tests {
 
     #[test]
     fn a_failed_strict_attempt_leaves_nothing_behind() {
-        let mut bytes = b"x".to_vec();
+        let mut bytes = Wiped::from(&b"x"[..]);
         decode_loose_base64(b"QUFB\nQUFBQUF", &mut bytes);
-        assert_eq!(bytes, b"xAAAAAAAA");
+        assert_eq!(&*bytes, b"xAAAAAAAA");
     }
 }

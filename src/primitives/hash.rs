@@ -7,6 +7,7 @@ use zeroize::Zeroizing;
 
 use super::encoding::Encoding;
 use crate::error::{Code, Result};
+use crate::primitives::wiped::Wiped;
 
 /// Bytes in the longest digest, written as hex.
 const LONGEST_TEXT: usize = 128;
@@ -100,13 +101,13 @@ pub trait Mac: Send + Sync {
 
     /// Appends the tag of the joined `parts`.
     #[inline]
-    fn append(&self, parts: &[&[u8]], encoding: Encoding, text: &mut Vec<u8>) {
+    fn append(&self, parts: &[&[u8]], encoding: Encoding, text: &mut Wiped) {
         text.extend_from_slice(self.tag(parts, encoding, &mut [0; LONGEST_TEXT]));
     }
 
     /// Appends `separator` and the tag of what `text` holds from `start` on.
     #[inline]
-    fn sign_tail(&self, text: &mut Vec<u8>, start: usize, separator: u8, encoding: Encoding) {
+    fn sign_tail(&self, text: &mut Wiped, start: usize, separator: u8, encoding: Encoding) {
         let mut space = [0; LONGEST_TEXT];
         let tag = self.tag(&[&text[start..]], encoding, &mut space);
         text.push(separator);

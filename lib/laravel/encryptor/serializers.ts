@@ -2,6 +2,8 @@
 
 import type { Sealer } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
+import { collect } from '../../addon/reply.js'
+import type { ErrorCode } from '../../errors.js'
 import { serialize } from '../../php/index.js'
 import { readValue } from '../../php/read.js'
 import { writeValue } from '../../php/write.js'
@@ -25,6 +27,8 @@ export interface Serializer {
   open(sealer: Sealer, payload: string): unknown
 }
 
+const makeError = (code: ErrorCode, message: string): EncryptorError => new EncryptorError(message, code)
+
 const php: Serializer = {
   wrapsText: true,
   serialize,
@@ -34,7 +38,7 @@ const php: Serializer = {
     request.release()
     return payload
   },
-  open: (sealer, payload) => readValue(native.openPhp(sealer.id, payload)),
+  open: (sealer, payload) => readValue(native.openPhp(sealer.id, payload, collect), makeError),
 }
 
 function textual(write: (value: unknown) => Data, read: (text: string) => unknown): Serializer {

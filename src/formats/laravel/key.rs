@@ -1,12 +1,11 @@
 //! `APP_KEY` in each of its spellings, expanded for one of the four ciphers.
 
-use zeroize::Zeroizing;
-
 use crate::error::{Code, Result};
 use crate::primitives::aead::{Aead, Aes128Gcm, Aes256Gcm};
 use crate::primitives::cipher::{Algorithm, Cipher, Mode};
 use crate::primitives::encoding::decode_loose_base64;
 use crate::primitives::hash::{HmacSha1, HmacSha256, keyed};
+use crate::primitives::wiped::Wiped;
 
 /// A key as the caller gave it.
 pub enum KeySource<'a> {
@@ -40,7 +39,7 @@ impl Key {
     pub fn new(source: &KeySource, options: KeyOptions) -> Result<Self> {
         let bytes = match source {
             KeySource::Text(text) => decode(text),
-            KeySource::Bytes(bytes) => Zeroizing::new(bytes.to_vec()),
+            KeySource::Bytes(bytes) => Wiped::from(*bytes),
         };
         if !has_key_len(&bytes) || options.key_len.is_some_and(|len| len != bytes.len()) {
             return Err(Code::BadKey.because("Invalid key length"));
@@ -62,13 +61,13 @@ fn has_key_len(bytes: &[u8]) -> bool {
 }
 
 /// Base64 of a key has 22 to 24 or 43 to 44 characters, so a raw key is never mistaken for it.
-fn decode(text: &[u8]) -> Zeroizing<Vec<u8>> {
+fn decode(text: &[u8]) -> Wiped {
     let bare = match text.trim_ascii() {
         [b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => inner.trim_ascii(),
         other => other,
     };
     let marked = bare.strip_prefix(b"base64:");
-    let mut bytes = Zeroizing::new(Vec::with_capacity(text.len()));
+    let mut bytes = Wiped::default();
     if marked.is_none() && has_key_len(bare) {
         bytes.extend_from_slice(bare);
         return bytes;
@@ -76,7 +75,7 @@ fn decode(text: &[u8]) -> Zeroizing<Vec<u8>> {
     decode_loose_base64(marked.unwrap_or(bare), &mut bytes);
     if marked.is_none() && !has_key_len(&bytes) && has_key_len(text) {
         // A raw key that itself starts or ends with a space or quotes.
-        return Zeroizing::new(text.to_vec());
+        return text.into();
     }
     bytes
 }
@@ -95,8 +94,8 @@ mod tests {
             "base64:MDEyMzQ1Njc4OWFiY2RlZg==\n",
             " \"base64:MDEyMzQ1Njc4OWFiY2RlZg==\"\r\n",
         ] {
-            assert_eq!(*decode(text.as_bytes()), b"0123456789abcdef", "{text}");
+            assert_eq!(&*decode(text.as_bytes()), b"0123456789abcdef", "{text}");
         }
-        assert_eq!(*decode(b" 123456789abcde "), b" 123456789abcde ");
+        assert_eq!(&*decode(b" 123456789abcde "), b" 123456789abcde ");
     }
 }

@@ -17,6 +17,7 @@ use crate::primitives::encoding::Encoding::{Base64, Hex};
 use crate::primitives::encoding::{decode_loose_base64, loose_base64_array};
 use crate::primitives::hash::Mac;
 use crate::primitives::random;
+use crate::primitives::wiped::Wiped;
 
 /// Hex digits of the HMAC-SHA1 that starts a cookie. A `|` follows.
 const PREFIX_DIGITS: usize = 40;
@@ -44,7 +45,7 @@ impl Encrypter {
         Ok(Self { keys })
     }
 
-    fn decrypt_cbc(&self, payload: &Payload, plain: &mut Vec<u8>) -> Result<()> {
+    fn decrypt_cbc(&self, payload: &Payload, plain: &mut Wiped) -> Result<()> {
         let iv: Iv =
             loose_base64_array(&payload.iv).filter(|_| payload.tag.is_empty()).ok_or_else(invalid)?;
         let signed: [&[u8]; 2] = [&payload.iv, &payload.value];
@@ -57,7 +58,7 @@ impl Encrypter {
         cipher.decrypt(&iv, plain).map_err(|_| undecryptable(Code::BadPayload))
     }
 
-    fn decrypt_gcm(&self, payload: &Payload, plain: &mut Vec<u8>) -> Result<()> {
+    fn decrypt_gcm(&self, payload: &Payload, plain: &mut Wiped) -> Result<()> {
         let nonce = loose_base64_array(&payload.iv).ok_or_else(invalid)?;
         let tag = loose_base64_array(&payload.tag).ok_or_else(invalid)?;
         decode_loose_base64(&payload.value, plain);
@@ -69,7 +70,7 @@ impl Encrypter {
         opened.ok_or_else(|| undecryptable(Code::AuthFailed))
     }
 
-    fn remove_prefix(&self, name: &[u8], plain: &mut Vec<u8>) -> Result<()> {
+    fn remove_prefix(&self, name: &[u8], plain: &mut Wiped) -> Result<()> {
         let genuine = plain.get(PREFIX_DIGITS) == Some(&b'|')
             && self.keys.iter().any(|key| key.prefix.verify(&[name, b"v2"], Hex, &plain[..PREFIX_DIGITS]));
         if !genuine {
@@ -77,7 +78,7 @@ impl Encrypter {
                 "The cookie's prefix is invalid: it was written under another name, or in another format.",
             ));
         }
-        plain.drain(..=PREFIX_DIGITS);
+        plain.remove_start(PREFIX_DIGITS + 1);
         Ok(())
     }
 }
@@ -87,12 +88,13 @@ fn undecryptable(code: Code) -> Error {
 }
 
 impl Format for Encrypter {
-    fn seal(&self, data: &mut Vec<u8>, cookie_name: Context, token: &mut Vec<u8>) -> Result<()> {
+    fn seal(&self, data: &mut Wiped, cookie_name: Context, token: &mut Wiped) -> Result<()> {
         let key = &self.keys[0];
         if let Some(name) = cookie_name {
             key.prefix.append(&[name, b"v2"], Hex, token);
             token.push(b'|');
-            data.splice(..0, token.drain(..));
+            data.prepend(token);
+            token.clear();
         }
         match &key.cipher {
             KeyedCipher::Cbc { cipher, mac } => {
@@ -106,16 +108,16 @@ impl Format for Encrypter {
                 payload::write_tagged(&nonce, data, &tag, token);
             }
         }
-        data.clear();
+        data.clear_public();
         Base64.encode(token, data);
         swap(data, token);
         Ok(())
     }
 
-    fn open(&self, token: &mut Vec<u8>, cookie_name: Context, plain: &mut Vec<u8>) -> Result<()> {
+    fn open(&self, token: &mut Wiped, cookie_name: Context, plain: &mut Wiped) -> Result<()> {
         payload::unwrap(token, plain);
         swap(token, plain);
-        plain.clear();
+        plain.clear_public();
         let payload = Payload::parse(token)?;
         match self.keys[0].cipher {
             KeyedCipher::Cbc { .. } => self.decrypt_cbc(&payload, plain)?,

@@ -12,6 +12,7 @@ use crate::primitives::cipher::Iv;
 use crate::primitives::encoding::Encoding::{Base64, Hex};
 use crate::primitives::encoding::{as_utf8, decode_loose_base64};
 use crate::primitives::hash::{HmacSha256, raw_tag};
+use crate::primitives::wiped::Wiped;
 
 pub fn invalid() -> Error {
     Code::BadPayload.because("The payload is invalid.")
@@ -85,7 +86,7 @@ fn string(raw: &RawValue) -> Option<Cow<'_, [u8]>> {
 }
 
 /// Appends the JSON inside `token`, which may be URL-encoded, unpadded or wrapped over lines.
-pub fn unwrap(token: &[u8], json: &mut Vec<u8>) {
+pub fn unwrap(token: &[u8], json: &mut Wiped) {
     match memchr::memchr(b'%', token) {
         None => decode_loose_base64(token, json),
         Some(at) => {
@@ -99,20 +100,20 @@ pub fn unwrap(token: &[u8], json: &mut Vec<u8>) {
 
 /// Whether `token` has the shape of a payload. It says nothing of its MAC.
 pub fn appears_encrypted(token: &[u8]) -> bool {
-    let mut json = Vec::new();
+    let mut json = Wiped::default();
     unwrap(token, &mut json);
     Payload::parse(&json).is_ok()
 }
 
 /// Appends `before` and the base64 of `bytes`, and returns where the latter stands.
-fn write_field(before: &str, bytes: &[u8], json: &mut Vec<u8>) -> std::ops::Range<usize> {
+fn write_field(before: &str, bytes: &[u8], json: &mut Wiped) -> std::ops::Range<usize> {
     json.extend_from_slice(before.as_bytes());
     let start = json.len();
     Base64.encode(bytes, json);
     start..json.len()
 }
 
-pub fn write_signed(iv: &Iv, ciphertext: &[u8], mac: &HmacSha256, json: &mut Vec<u8>) {
+pub fn write_signed(iv: &Iv, ciphertext: &[u8], mac: &HmacSha256, json: &mut Wiped) {
     let iv = write_field(r#"{"iv":""#, iv, json);
     let value = write_field(r#"","value":""#, ciphertext, json);
     let tag = raw_tag(mac, &[&json[iv], &json[value]]);
@@ -121,7 +122,7 @@ pub fn write_signed(iv: &Iv, ciphertext: &[u8], mac: &HmacSha256, json: &mut Vec
     json.extend_from_slice(br#""}"#);
 }
 
-pub fn write_tagged(nonce: &[u8; 12], ciphertext: &[u8], tag: &Tag, json: &mut Vec<u8>) {
+pub fn write_tagged(nonce: &[u8; 12], ciphertext: &[u8], tag: &Tag, json: &mut Wiped) {
     write_field(r#"{"iv":""#, nonce, json);
     write_field(r#"","value":""#, ciphertext, json);
     write_field(r#"","mac":"","tag":""#, tag, json);

@@ -1,0 +1,102 @@
+// Writes many values into one byte array for the addon. `src/frames/request.rs` reads it.
+
+import { MAX_PLAINTEXT, tooLarge } from '../values/limits.js'
+import { afterEachCollection } from './garbage-collection.js'
+
+const HEAD_BYTES = 5
+/** Up to here, copying ASCII by hand beats a call into Node. */
+const SHORT_TEXT = 40
+/** As in the addon: fresh pages cost more than the cipher, so this much is kept until the next collection. */
+const KEPT_BYTES = 64 * 2 ** 20
+/** The longest token, which is hex, with room for frames around it. */
+const MAX_REQUEST = 2 * MAX_PLAINTEXT + 2 ** 20
+
+let spare: Request | undefined
+afterEachCollection(() => (spare = undefined))
+
+/** Frames on their way to the addon. */
+export class Request {
+  bytes: Buffer = Buffer.allocUnsafeSlow(2 ** 14)
+  #view = new DataView(this.bytes.buffer)
+  length = 0
+
+  /** Borrowed and not shared, because a getter can start a second call in the middle of the first. */
+  static take(): Request {
+    const request = spare ?? new Request()
+    spare = undefined
+    return request
+  }
+
+  release(): void {
+    this.length = 0
+    // oxlint-disable-next-line no-this-alias
+    if (this.bytes.length <= KEPT_BYTES) spare = this
+  }
+
+  /** A frame with no content. */
+  mark(tag: number): void {
+    this.#reserve(0)
+    this.#close(tag, 0)
+  }
+
+  text(tag: number, text: string): void {
+    if (this.shortAscii(tag, text)) return
+    const start = this.#reserve(3 * text.length < KEPT_BYTES ? 3 * text.length : Buffer.byteLength(text))
+    this.#close(tag, this.bytes.write(text, start))
+  }
+
+  /** Writes nothing, and returns false, for any other text. */
+  shortAscii(tag: number, text: string): boolean {
+    const { length } = text
+    if (length > SHORT_TEXT) return false
+    const start = this.#reserve(length)
+    const { bytes } = this
+    let allBits = 0
+    for (let i = 0; i < length; i++) allBits |= bytes[start + i] = text.charCodeAt(i)
+    if (allBits > 0x7f) return false
+    this.#close(tag, length)
+    return true
+  }
+
+  binary(tag: number, content: Uint8Array): void {
+    const start = this.#reserve(content.length)
+    this.bytes.set(content, start)
+    this.#close(tag, content.length)
+  }
+
+  /** Returns the position that `rewriteNumber` takes. */
+  number(tag: number, value: number): number {
+    const position = this.#reserve(8)
+    this.rewriteNumber(position, value)
+    this.#close(tag, 8)
+    return position
+  }
+
+  rewriteNumber(position: number, value: number): void {
+    this.#view.setFloat64(position, value)
+  }
+
+  /** Makes room for a frame and returns where its content starts. */
+  #reserve(contentBytes: number): number {
+    const start = this.length + HEAD_BYTES
+    if (start + contentBytes > this.bytes.length) this.#grow(start + contentBytes)
+    return start
+  }
+
+  #grow(needed: number): void {
+    if (needed > MAX_REQUEST) throw tooLarge()
+    const grown = Buffer.allocUnsafeSlow(
+      Math.min(Math.max(needed + 1024, 2 * this.bytes.length), MAX_REQUEST),
+    )
+    this.bytes.copy(grown, 0, 0, this.length)
+    this.bytes = grown
+    this.#view = new DataView(grown.buffer)
+  }
+
+  #close(tag: number, size: number): void {
+    const { length } = this
+    this.bytes[length] = tag
+    this.#view.setUint32(length + 1, size, true)
+    this.length = length + HEAD_BYTES + size
+  }
+}

@@ -1,0 +1,45 @@
+//! Hands a reply to JavaScript. Its values become the arguments of one call, which costs far less than
+//! storing each in an array. No value shares memory with another.
+
+use napi::bindgen_prelude::Unknown;
+use napi::{Env, JsValue, sys};
+
+use super::node_api::{self, created};
+use super::results;
+use crate::error::Result;
+use crate::frames::reply::{Item, Kind, Reply};
+use crate::frames::request::number;
+
+/// Arguments lie on the stack, so a long list takes several calls.
+const VALUES_PER_CALL: usize = 128;
+
+/// The list that `collect`, of `lib/addon/reply.ts`, makes of `reply`. A lone value comes without a list.
+pub fn deliver<'env>(env: &'env Env, reply: &Reply, collect: Unknown<'env>) -> Result<Unknown<'env>> {
+    let mut values = reply.items().map(|item| value(env, item));
+    if values.len() == 1 {
+        return values.next().expect("there is one");
+    }
+    let mut arguments: [sys::napi_value; VALUES_PER_CALL] = [std::ptr::null_mut(); VALUES_PER_CALL];
+    // Any value but a list tells `collect` to start one.
+    let mut list = collect;
+    loop {
+        let count = values.len().min(VALUES_PER_CALL);
+        for (argument, value) in arguments[..count].iter_mut().zip(&mut values) {
+            *argument = value?.raw();
+        }
+        list = node_api::call(collect, list, &arguments[..count])?;
+        if values.len() == 0 {
+            return Ok(list);
+        }
+    }
+}
+
+#[inline]
+fn value<'env>(env: &'env Env, item: Item<&[u8]>) -> Result<Unknown<'env>> {
+    match item {
+        Item::Count(count) => created(env.create_double(count as f64)),
+        Item::Value(Kind::Plain, bytes) => results::copied_text_or_bytes(env, bytes),
+        Item::Value(Kind::Bytes, bytes) => results::buffer(env, bytes),
+        Item::Value(Kind::Number, bytes) => created(env.create_double(number(bytes)?)),
+    }
+}

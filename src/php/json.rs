@@ -1,0 +1,149 @@
+//! Rewrites plain PHP data as JSON, from which V8 builds objects faster than any code of ours could.
+
+use serde::de::IgnoredAny;
+
+use super::{Key, MAX_SAFE_INTEGER, Visitor};
+use crate::primitives::encoding::as_utf8;
+use crate::primitives::wiped::Wiped;
+
+/// Appends the JSON of the values that it is shown.
+pub struct JsonWriter<'a> {
+    json: &'a mut Wiped,
+    /// False once a value has turned up that JSON would change.
+    pub is_exact: bool,
+    /// For each open array, how many entries it has had, and whether it is being written as a list.
+    open: Vec<(i64, bool)>,
+}
+
+impl<'a> JsonWriter<'a> {
+    /// Starts with nothing written.
+    pub fn new(json: &'a mut Wiped) -> Self {
+        Self { json, is_exact: true, open: Vec::with_capacity(8) }
+    }
+
+    #[inline]
+    fn integer(&mut self, value: i64) {
+        self.json.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+}
+
+impl Visitor for JsonWriter<'_> {
+    fn null(&mut self) {
+        self.json.extend_from_slice(b"null");
+    }
+
+    fn bool(&mut self, value: bool) {
+        self.json.extend_from_slice(if value { b"true" } else { b"false" });
+    }
+
+    fn int(&mut self, value: i64) {
+        self.is_exact &= value.unsigned_abs() <= MAX_SAFE_INTEGER;
+        self.integer(value);
+    }
+
+    fn float(&mut self, text: &str) {
+        self.is_exact &= serde_json::from_str::<IgnoredAny>(text).is_ok();
+        self.json.extend_from_slice(text.as_bytes());
+    }
+
+    #[inline]
+    fn string(&mut self, bytes: &[u8]) {
+        let needs_no_escape = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
+        // With no early exit, the compiler vectorizes it.
+        if bytes.iter().fold(true, |all, &byte| all & needs_no_escape(byte)) {
+            self.json.push(b'"');
+            self.json.extend_from_slice(bytes);
+            self.json.push(b'"');
+        } else {
+            self.is_exact &=
+                as_utf8(bytes).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
+        }
+    }
+
+    fn begin_array(&mut self, _: usize) -> usize {
+        self.open.push((0, true));
+        0
+    }
+
+    /// The first key decides between a list and an object. A list must then go on in order.
+    #[inline]
+    fn key(&mut self, key: Key) {
+        let Some((position, is_list)) = self.open.last_mut().filter(|_| self.is_exact) else { return };
+        let (is_first, is_next) = (*position == 0, key == Key::Int(*position));
+        *position += 1;
+        *is_list &= is_next || !is_first;
+        if *is_list {
+            self.is_exact &= is_next;
+            return self.json.push(if is_first { b'[' } else { b',' });
+        }
+        self.json.push(if is_first { b'{' } else { b',' });
+        match key {
+            Key::Bytes(name) => self.string(name),
+            Key::Int(integer) => self.string(itoa::Buffer::new().format(integer).as_bytes()),
+        }
+        self.json.push(b':');
+    }
+
+    fn end_array(&mut self, _: usize, is_list: bool) {
+        let (entries, written_as_list) = self.open.pop().unwrap_or_default();
+        self.is_exact &= is_list == written_as_list;
+        self.json.extend_from_slice(match (entries, is_list) {
+            (0, _) => b"[]",
+            (_, true) => b"]",
+            (_, false) => b"}",
+        });
+    }
+
+    fn begin_object(&mut self, _: &[u8], _: usize) {
+        self.is_exact = false;
+    }
+
+    fn custom(&mut self, _: &[u8], _: &[u8]) {
+        self.is_exact = false;
+    }
+
+    fn enum_case(&mut self, _: &[u8], _: &[u8]) {
+        self.is_exact = false;
+    }
+
+    fn reference(&mut self, _: usize) {
+        self.is_exact = false;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::php::read;
+
+    fn json(serialized: &[u8]) -> Option<String> {
+        let mut json = Wiped::default();
+        let mut writer = JsonWriter::new(&mut json);
+        read(serialized, &mut writer).unwrap();
+        writer.is_exact.then(|| String::from_utf8(json.to_vec()).unwrap())
+    }
+
+    #[test]
+    fn plain_data_is_rewritten() {
+        let serialized = r#"a:3:{s:1:"a";a:2:{i:0;d:1.0E+25;i:1;a:0:{}}i:-7;s:3:"é"";s:1:"c";N;}"#;
+        assert_eq!(json(serialized.as_bytes()).unwrap(), r#"{"a":[1.0E+25,[]],"-7":"é\"","c":null}"#);
+    }
+
+    #[test]
+    fn what_json_would_change_is_not() {
+        for serialized in [
+            &b"a:1:{i:0;s:1:\"\xff\";}"[..],
+            b"a:1:{s:1:\"\xff\";N;}",
+            b"a:1:{i:0;i:9007199254740992;}",
+            b"a:1:{i:0;d:INF;}",
+            b"a:1:{i:0;d:.5;}",
+            b"a:2:{i:0;N;i:2;N;}",
+            b"a:2:{i:1;N;i:0;N;}",
+            b"a:1:{s:1:\"0\";N;}",
+            b"a:1:{i:0;O:1:\"A\":1:{s:1:\"a\";N;}}",
+            b"a:2:{i:0;N;i:1;R:2;}",
+        ] {
+            assert_eq!(json(serialized), None, "{}", serialized.escape_ascii());
+        }
+    }
+}
