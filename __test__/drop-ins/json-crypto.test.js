@@ -143,8 +143,16 @@ describe('a call that fails names the field and changes nothing', () => {
   })
 })
 
-test('text that is not JSON is refused without being quoted', () => {
-  assert.throws(() => encrypt(`{${SECRET}`, false, ...secrets), refusal('BAD_ARGUMENT', /not JSON/))
+test('text that is not JSON is one leaf, and null stays', () => {
+  for (const leaf of ['hello', '', `{${SECRET}`]) {
+    const stored = encrypt(leaf, false, ...secrets)
+    assert.equal(stored, encryptKey(leaf, ...secrets))
+    assert.equal(decrypt(stored, false, ...secrets), leaf)
+  }
+  assert.equal(encrypt(null, false, ...secrets), null)
+  assert.equal(decrypt(null, false, ...secrets), null)
+  assert.equal(decrypt(encryptKey(null, ...secrets), false, ...secrets), null)
+  assert.throws(() => decrypt(`{${SECRET}`, false, ...secrets), refusal('BAD_PAYLOAD', /not hex/))
 })
 
 describe('the public defaults', () => {

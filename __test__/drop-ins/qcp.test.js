@@ -58,6 +58,34 @@ describe('packets', () => {
     assert.match(protocol.encrypt(hidden(1)).public, /^public\[\w{10}\]$/)
   })
 
+  test('a second argument names a private root', () => {
+    assert.match(protocol.encrypt(hidden(1), 'user').public, /^user\[\w{10}\]$/)
+    assert.match(protocol.encode(hidden(1), 0).public, /^0\[\w{10}\]$/)
+    assert.match(protocol.encrypt({ card: hidden(1) }, 'user').public.card, /^card\[/)
+  })
+
+  test('a private object keeps the fields that a toJSON hides, at any depth', () => {
+    class Account {
+      private = true
+      password = SECRET
+      toJSON() {
+        return {}
+      }
+    }
+    const account = { private: true, password: SECRET }
+    const data = { a: new Account(), b: hidden([new Account(), { pin: 1, toJSON: () => 0 }, new Date(0)]) }
+    class Custom extends QuickCrypticoProtocol {
+      serialize = JSON.stringify
+    }
+    for (const through of [protocol, new Custom()]) {
+      assert.deepEqual(roundTrip(data, through), {
+        a: account,
+        b: hidden([account, { pin: 1 }, '1970-01-01T00:00:00.000Z']),
+      })
+    }
+    assert.equal(typeof data.b.value[1].toJSON, 'function')
+  })
+
   test('only private: true counts, and without it there is no private part', () => {
     const data = [{ private: 'true' }, { private: 1 }, { private: false }]
     assert.deepEqual(protocol.encrypt(data), { public: data })
@@ -151,6 +179,20 @@ describe('a subclass', () => {
     assert.deepEqual(new Custom().decode(packet), { card: hidden(1) })
   })
 
+  test('may pass on arguments of its own, which matter only if our cipher is used', () => {
+    class Own extends QuickCrypticoProtocol {
+      encryptor = btoa
+      decryptor = atob
+    }
+    for (const argument of ['a key', { cipher: 'aes256' }, new Encryptor({ key })])
+      assert.deepEqual(roundTrip(hidden(1), new Own(argument)), hidden(1))
+    class Inheriting extends QuickCrypticoProtocol {}
+    assert.throws(
+      () => new Inheriting(new Encryptor({ key })).encrypt(hidden(SECRET)),
+      refusal('BAD_ARGUMENT', /as { cipher }/),
+    )
+  })
+
   test('that repeats an id is refused, since one object would be lost', () => {
     class Constant extends QuickCrypticoProtocol {
       generateId() {
@@ -187,4 +229,11 @@ test('a cipher that would not be used, or that is asynchronous, is refused', () 
     () => new QuickCrypticoProtocol({ cipher }).encrypt(hidden(1)),
     refusal('BAD_ARGUMENT', /not Promise/),
   )
+})
+
+test('a clone still encrypts', () => {
+  const clone = Object.assign(Object.create(QuickCrypticoProtocol.prototype), encrypting)
+  const packet = clone.encrypt(hidden(SECRET))
+  assertHidesSecrets([packet, clone])
+  assert.deepEqual(encrypting.decrypt(packet), hidden(SECRET))
 })

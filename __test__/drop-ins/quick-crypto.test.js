@@ -149,3 +149,18 @@ describe('keys', () => {
     assert.deepEqual(warningsOf(withOwnKey), [])
   })
 })
+
+test('a list may be any iterable that ends', () => {
+  assert.deepEqual(quick.cipherValues(new Set(['a', 'b']), ...keys), ['a', 'b'].map(encrypt))
+  assert.deepEqual(quick.decipherValues([encrypt('a')].values(), ...keys), ['a'])
+  const rows = new Set([{ a: 'x', b: 'y' }])
+  assert.equal(quick.cipherObjects(rows, new Set(['a']), ...keys), rows)
+  assert.deepEqual([...rows], [{ a: encrypt('x'), b: 'y' }])
+
+  const endless = { [Symbol.iterator]: () => ({ next: () => ({ value: 'a' }) }) }
+  assert.throws(() => quick.cipherValues(endless, ...keys), refusal('LIMIT', /must be an array/))
+  assert.throws(
+    () => quick.cipherObjects(new Map([['a', SECRET]]), null, ...keys),
+    refusal('BAD_ARGUMENT', /Map/),
+  )
+})

@@ -136,3 +136,25 @@ test('testHMAC splits at the last dot, and is false for anything that was change
     assert.equal(stamp.testHMAC(changed, SECRET), false)
   }
 })
+
+test('a key, cipher, IV or hash that is assigned takes effect, and stays hidden', () => {
+  const changed = new Stamp()
+  const [key, iv] = [secretText(16), secretText(17).slice(1)]
+  Object.assign(changed, { key, cipher: 'aes-128-ctr', iv, hash: 'sha1' })
+  const fresh = new Stamp(key, 'aes-128-ctr', 'sha1', iv)
+  assert.equal(fresh.solveToken(changed.setupToken(60_000, { id: 7 })).id, 7)
+  assert.equal(changed.signHMAC('a', 'key'), fresh.signHMAC('a', 'key'))
+  assertHidesSecrets(changed)
+
+  const heir = Object.create(changed)
+  heir.key = 'too short'
+  assert.throws(() => heir.setupToken(1), refusal('BAD_KEY', /^Invalid key length/))
+  assert.equal(changed.verifyToken(fresh.setupToken(60_000)), true)
+})
+
+test("a subclass's field is the key", () => {
+  class Keyed extends Stamp {
+    key = 'a password'
+  }
+  assert.equal(new Stamp('a password').verifyToken(new Keyed().setupToken(60_000)), true)
+})

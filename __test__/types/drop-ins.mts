@@ -10,7 +10,7 @@ import {
 import jsonCrypto, { encryptKey } from 'polycipher/json-crypto'
 import jsonEncDec, { type Failure, encrypt as obscure } from 'polycipher/json-enc-dec'
 import Kripke from 'polycipher/kripke'
-import { LaCrypta } from 'polycipher/la-crypta'
+import { LaCrypta, type PropPath } from 'polycipher/la-crypta'
 import { EncryptoService } from 'polycipher/open-encrypto-object'
 import { type Packet, QuickCrypticoProtocol } from 'polycipher/qcp'
 import { cipherObject, cipherValues, decipherObjects, generateKeyAndIv } from 'polycipher/quick-crypto'
@@ -28,10 +28,14 @@ const { key, iv } = generateKeyAndIv()
 
 typeOf(new LaCrypta(Buffer.from(key), 'seed').cipherArray(['a'])).is<string[]>()
 typeOf(LaCrypta(key, 'seed').cipherObject(['name'], user)).is<User>()
+typeOf<PropPath<User, 'user.'>>('user.name').is<'user.name'>()
 
 typeOf(new EncryptoService(key, iv).decryptJsonObject<User>({})).is<User>()
 
 typeOf(cipherValues(['a'] as const, key, iv)).is<string[]>()
+typeOf(cipherValues(new Set(['a']))).is<string[]>()
+// @ts-expect-error: a string is no list
+cipherValues('a')
 typeOf(decipherObjects([user], ['name'])).is<User[]>()
 // @ts-expect-error: no such property
 cipherObject(user, ['email'])
@@ -44,6 +48,8 @@ typeOf(jsonEncDec.encrypt(user, key, { returnBuffer: true })).is<Buffer | Failur
 
 const stamp: Stamp = new Stamp(key, 'aes-256-ctr', 'sha256', iv)
 typeOf(stamp.solveToken(stamp.setupToken(1000, user)).maxTimestamp).is<number>()
+stamp.key = key
+stamp.cipher = 'aes256'
 // @ts-expect-error: a duration is a number
 stamp.setupToken('1h')
 
@@ -68,4 +74,4 @@ class Marked extends QuickCrypticoProtocol {
     return serialized.toUpperCase()
   }
 }
-typeOf(new Marked().encode(user)).is<Packet>()
+typeOf(new Marked().encode(user, 'user')).is<Packet>()

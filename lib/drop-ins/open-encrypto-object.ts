@@ -5,9 +5,19 @@ import { Batch, type Direction, type Receiver } from '../addon/batch.js'
 import { Sealer } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { type CodedError, badArgument, badKey, failure, inField } from '../errors.js'
-import { describe, isContainer, isFilledRecord, isoText, withHexKey } from '../values/arguments.js'
+import { describe, isContainer, isFilledRecord, isObject, isoText, withHexKey } from '../values/arguments.js'
 import type { Plain } from '../values/data.js'
-import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '../values/walk.js'
+import { hiddenState } from '../values/hidden-state.js'
+import { MAX_DEPTH, MAX_TOKENS, assertWithinLimits, tooDeep } from '../values/limits.js'
+import { type Box, type Holder, type Key, type Walk, copyTree, joinPath, pathIn } from '../values/walk.js'
+
+interface State {
+  sealer: Sealer
+  /** The keys down to the value that an override is being called with. */
+  trail: Key[]
+}
+
+const hidden = hiddenState<State>('EncryptoService')
 
 /**
  * Encrypts every leaf of a document as open-encrypto-object does.
@@ -16,30 +26,71 @@ import { type Box, type Holder, type Key, type Walk, copyTree, pathIn } from '..
  * Use `FieldCipher` for new data.
  */
 export class EncryptoService {
-  readonly #sealer: Sealer
-
   /** Takes 32 and 16 bytes, in hex. */
   constructor(keyHex: string, ivHex: string) {
     requireText(keyHex, 'Encryption key (keyHex)')
     requireText(ivHex, 'Initialization vector (ivHex)')
-    this.#sealer = withHexKey(keyHex, (key) =>
+    const sealer = withHexKey(keyHex, (key) =>
       withHexKey(ivHex, (iv) => {
         requireLength(key, 32, 'key length. Key')
         requireLength(iv, 16, 'IV length. IV')
         return new Sealer((owner) => native.encrypto(owner, key, iv))
       }),
     )
+    hidden.set(this, { sealer, trail: [] })
   }
 
   /** A copy of the same shape with every leaf encrypted. `undefined` stays, and a Date goes as its ISO text. */
   encryptJsonObject<Result = any>(data: unknown): Result {
-    return new Pass(this.#sealer, 'seal', data).run() as Result
+    return transform(this, 'seal', data) as Result
   }
 
   /** A decrypted copy. The format keeps no types, so the text `"123"` comes back as a number. */
   decryptJsonObject<Result = any>(data: unknown): Result {
-    return new Pass(this.#sealer, 'open', data).run() as Result
+    return transform(this, 'open', data) as Result
   }
+}
+
+// As they were before any spy or patch.
+const { encryptJsonObject, decryptJsonObject } = EncryptoService.prototype
+
+function transform(self: EncryptoService, direction: Direction, data: unknown): unknown {
+  const state = hidden.of(self)
+  const method = direction === 'seal' ? self.encryptJsonObject : self.decryptJsonObject
+  if (method === encryptJsonObject || method === decryptJsonObject)
+    return new Pass(state.sealer, direction, data).run()
+  return oneLevel(state, direction, data, (child) => method.call(self, child))
+}
+
+/** The original calls its own method for each child, so an override sees every value. */
+function oneLevel(
+  { sealer, trail }: State,
+  direction: Direction,
+  data: unknown,
+  override: (child: unknown) => unknown,
+): unknown {
+  if (!isObject(data) || !opens(data)) {
+    try {
+      return new Pass(sealer, direction, data).run()
+    } catch (error) {
+      throw inField(error, trail.reduce<string>(joinPath, ''))
+    }
+  }
+  if (trail.length >= MAX_DEPTH) throw tooDeep()
+  if (trail.length === 0) {
+    const view = (value: object): unknown => (opens(value) ? value : undefined)
+    assertWithinLimits(data, view, undefined, direction === 'open' ? MAX_TOKENS : 0)
+  }
+  const visit = (child: unknown, key: Key): unknown => {
+    trail.push(key)
+    try {
+      return override(child)
+    } finally {
+      trail.pop()
+    }
+  }
+  if (Array.isArray(data)) return Array.from(data, visit)
+  return Object.fromEntries(Object.entries(data).map(([key, child]) => [key, visit(child, key)]))
 }
 
 function requireText(value: unknown, name: string): void {

@@ -4,8 +4,10 @@ import { types } from 'node:util'
 import { native } from '../addon/native.js'
 import { badArgument, badPayload } from '../errors.js'
 import { isContainer, isObject, objectIdHex, setOwn, toOptions, toText } from '../values/arguments.js'
-import { parseJson, stringifyJson } from '../values/json.js'
+import { parseJson, stringifyChecked, stringifyJson } from '../values/json.js'
+import { assertWithinLimits } from '../values/limits.js'
 import { type Box, type Holder, type Key, copyTree } from '../values/walk.js'
+import { es5Class } from './es5-class.js'
 
 /** Anything that encrypts text, such as an `Encryptor`. */
 export interface StringCipher {
@@ -39,16 +41,84 @@ function isPrivate(value: unknown): boolean {
   return isObject(value) && value.private === true
 }
 
+function readCipher(options: unknown): StringCipher | undefined {
+  const given = toOptions(options as { cipher?: StringCipher })
+  const { cipher } = given
+  // Either slip would leave everything readable.
+  if (cipher === undefined && [given, ...Object.values(given)].some(isStringCipher))
+    throw badArgument('Pass the cipher as { cipher }')
+  if (cipher !== undefined && !isStringCipher(cipher)) {
+    throw badArgument('cipher must have encryptString and decryptString')
+  }
+  return cipher
+}
+
+/**
+ * Holds a function that gives the cipher, so that no key prints. An instance without it encrypts nothing,
+ * so it is enumerable, and goes along into a clone.
+ */
+const CIPHER = Symbol('cipher')
+type WithCipher = { [CIPHER]?: () => StringCipher }
+
+function cipherOf(self: object): StringCipher | undefined {
+  return (self as WithCipher)[CIPHER]?.()
+}
+
+function setUp(self: object, options?: unknown): void {
+  // A subclass passes on its own arguments, which the original ignores. They matter only if it uses our cipher.
+  const isSubclass = Object.getPrototypeOf(self) !== QuickCrypticoProtocol.prototype
+  if (isSubclass && !isObject(options)) return
+  try {
+    const cipher = readCipher(options)
+    if (cipher) (self as WithCipher)[CIPHER] = () => cipher
+  } catch (error) {
+    if (!isSubclass) throw error
+    ;(self as WithCipher)[CIPHER] = () => {
+      throw error
+    }
+  }
+}
+
+/** Whether `objects`, which must be within the limits, has bytes or a `toJSON` other than a Date's. */
+function hasOwnJson(objects: object, mayBeCircular: boolean): boolean {
+  let found = false
+  const view = (value: { toJSON?: unknown }): unknown => {
+    if (typeof value.toJSON !== 'function') return value
+    found ||= !types.isDate(value)
+    return undefined
+  }
+  view.sizeOfBytes = (): number => {
+    found = true
+    return 0
+  }
+  assertWithinLimits(objects, view, mayBeCircular ? () => true : undefined)
+  return found
+}
+
+function dropToJson(value: unknown, holder: Holder, key: Key): void {
+  if (key === 'toJSON' && typeof value === 'function') delete holder[key]
+}
+
+/** Own fields are kept, since a `toJSON` is written to hide just what is private. */
+function serializePrivate(self: QuickCrypticoProtocol, objects: object): unknown {
+  const isOverridden = self.serialize !== serialize
+  if (!hasOwnJson(objects, isOverridden))
+    return isOverridden ? self.serialize(objects) : stringifyChecked(objects)
+  const box: Box = [objects]
+  copyTree(box, { enters: opens, leaf: dropToJson }, undefined, opens)
+  return self.serialize(box[0])
+}
+
 /**
  * Splits data into a public part and the objects marked `private: true`, as qcp does.
  *
  * Weak by default: nothing is encrypted unless you pass a `cipher` or override `encryptor` and `decryptor`.
  * To encrypt chosen fields, use `FieldCipher`.
  */
+@es5Class(setUp)
 export class QuickCrypticoProtocol {
   declare interpolationStart: string
   declare interpolationEnd: string
-  readonly #cipher: StringCipher | undefined
 
   // On the prototype, so that a subclass can override them with a field or a getter.
   static {
@@ -56,24 +126,17 @@ export class QuickCrypticoProtocol {
   }
 
   constructor(options?: { cipher?: StringCipher }) {
-    const given = toOptions(options)
-    const { cipher } = given
-    // Either slip would leave everything readable.
-    if (cipher === undefined && [given, ...Object.values(given)].some(isStringCipher))
-      throw badArgument('Pass the cipher as { cipher }')
-    if (cipher !== undefined && !isStringCipher(cipher)) {
-      throw badArgument('cipher must have encryptString and decryptString')
-    }
-    this.#cipher = cipher
+    setUp(this, options)
   }
 
-  /** Replaces each outermost private object with an id, in a copy. */
-  encrypt(data: unknown): Packet {
+  /** Replaces each outermost private object with an id, in a copy. `name` starts the id of a private root. */
+  encrypt(data: unknown, name?: string | number): Packet {
+    const rootName = typeof name === 'string' || typeof name === 'number' ? name : 'public'
     const box: Box = [data]
     const objects: Record<string, unknown> = {}
     const leaf = (value: unknown, holder: Holder, key: Key): void => {
       if (!isPrivate(value)) return
-      const id = this.generateId(holder === (box as unknown) ? 'public' : String(key))
+      const id = this.generateId(String(holder === (box as unknown) ? rootName : key))
       if (Object.hasOwn(objects, id)) throw badArgument('generateId gave two private objects the same id')
       setOwn(objects, id, value)
       holder[key] = id
@@ -81,7 +144,7 @@ export class QuickCrypticoProtocol {
     const enters = (value: object): boolean => !isPrivate(value) && opens(value)
     copyTree(box, { enters, leaf }, undefined, enters)
     if (Object.keys(objects).length === 0) return { public: box[0] }
-    return { public: box[0], private: this.encryptor(this.serialize(objects)) }
+    return { public: box[0], private: this.encryptor(serializePrivate(this, objects)) }
   }
 
   /** Reverses `encrypt`. Anything that is not a packet comes back as it is. */
@@ -104,8 +167,8 @@ export class QuickCrypticoProtocol {
   }
 
   /** The same as `encrypt`. */
-  encode(data: unknown): Packet {
-    return this.encrypt(data)
+  encode(data: unknown, name?: string | number): Packet {
+    return this.encrypt(data, name)
   }
 
   /** The same as `decrypt`. */
@@ -115,13 +178,13 @@ export class QuickCrypticoProtocol {
 
   /** Encrypts the serialized private objects. */
   encryptor(serialized: any): any {
-    return this.#cipher
-      ? toText(this.#cipher.encryptString(serialized), 'The result of encryptString')
-      : serialized
+    const cipher = cipherOf(this)
+    return cipher ? toText(cipher.encryptString(serialized), 'The result of encryptString') : serialized
   }
 
   decryptor(encrypted: any): any {
-    return this.#cipher ? this.#cipher.decryptString(encrypted) : encrypted
+    const cipher = cipherOf(this)
+    return cipher ? cipher.decryptString(encrypted) : encrypted
   }
 
   /** The id for the private object under `name`. */
@@ -140,3 +203,6 @@ export class QuickCrypticoProtocol {
     return objects
   }
 }
+
+// As it was before any spy or patch.
+const { serialize } = QuickCrypticoProtocol.prototype

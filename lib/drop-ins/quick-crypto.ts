@@ -5,11 +5,12 @@
  *
  * @module
  */
+import { types } from 'node:util'
 import type { Direction } from '../addon/batch.js'
 import { type TextEdit, applyEdits, textEdit, transformEdits } from '../addon/in-place.js'
 import { Sealer, cacheKeys, expectText } from '../addon/keys.js'
 import { native } from '../addon/native.js'
-import { badArgument, inField } from '../errors.js'
+import { badArgument, failure, inField } from '../errors.js'
 import { type KeyInput, describe, isObject, toData, toKey, toList, toText } from '../values/arguments.js'
 import type { Data } from '../values/data.js'
 import { publicKeyWarning } from '../warnings.js'
@@ -32,8 +33,24 @@ function sealerFor(key: KeyInput | undefined, iv: KeyInput | undefined): Sealer 
   )
 }
 
+/** Stops a generator that never ends. */
+const MAX_ITERATED = 2 ** 22
+
+/** The original loops with `for…of`. A Map would give entries, and changing those would leave it readable. */
+function toItems(list: unknown, name: string): unknown[] {
+  const isIterable = isObject(list) && typeof Reflect.get(list, Symbol.iterator) === 'function'
+  if (Array.isArray(list) || !isIterable || types.isMap(list) || ArrayBuffer.isView(list))
+    return toList(list, name)
+  const items: unknown[] = []
+  for (const item of list as unknown as Iterable<unknown>) {
+    if (items.push(item) > MAX_ITERATED)
+      throw failure('POLYCIPHER_LIMIT', `${name} must be an array if there are over 4,194,304`)
+  }
+  return items
+}
+
 function transformValues(sealer: Sealer, direction: Direction, values: unknown): string[] {
-  const list = toList(values, 'The values')
+  const list = toItems(values, 'The values')
   const edits = Array.from(list, (value, i) => textEdit(list, i, toText(value, `Value ${i}`), `[${i}]`))
   transformEdits(sealer, direction, edits)
   return edits.map((edit) => edit.after)
@@ -52,7 +69,7 @@ function recordAt(objects: unknown[], index: number): Record<string, unknown> {
 function rounds(props: unknown): string[][] {
   const lists: string[][] = [[]]
   const counts = new Map<string, number>()
-  for (const prop of toList(props, 'The properties')) {
+  for (const prop of toItems(props, 'The properties')) {
     const name = typeof prop === 'number' ? String(prop) : toText(prop, "A property's name")
     const count = counts.get(name) ?? 0
     counts.set(name, count + 1)
@@ -98,12 +115,12 @@ export function decipherValue(value: string, key?: KeyInput, iv?: KeyInput): str
 }
 
 /** A new array of ciphertexts. */
-export function cipherValues(values: readonly string[], key?: KeyInput, iv?: KeyInput): string[] {
+export function cipherValues(values: Iterable<string> & object, key?: KeyInput, iv?: KeyInput): string[] {
   return transformValues(sealerFor(key, iv), 'seal', values)
 }
 
 /** A new array of plaintexts. */
-export function decipherValues(values: readonly string[], key?: KeyInput, iv?: KeyInput): string[] {
+export function decipherValues(values: Iterable<string> & object, key?: KeyInput, iv?: KeyInput): string[] {
   return transformValues(sealerFor(key, iv), 'open', values)
 }
 
@@ -136,7 +153,7 @@ export function cipherObjects<T extends object>(
   key?: KeyInput,
   iv?: KeyInput,
 ): T[] {
-  transformObjects(sealerFor(key, iv), 'seal', toList(objects, 'The objects'), props)
+  transformObjects(sealerFor(key, iv), 'seal', toItems(objects, 'The objects'), props)
   return objects
 }
 
@@ -147,7 +164,7 @@ export function decipherObjects<T extends object>(
   key?: KeyInput,
   iv?: KeyInput,
 ): T[] {
-  transformObjects(sealerFor(key, iv), 'open', toList(objects, 'The objects'), props)
+  transformObjects(sealerFor(key, iv), 'open', toItems(objects, 'The objects'), props)
   return objects
 }
 

@@ -4,6 +4,7 @@ import { Sealer, hexSigner } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { badArgument, badPayload } from '../errors.js'
 import { type KeyInput, asBuffer, isObject, setOwn, toData, toKey, toText } from '../values/arguments.js'
+import { hiddenState } from '../values/hidden-state.js'
 import { parseJson, stringifyJson } from '../values/json.js'
 
 class StampError extends Error {
@@ -19,17 +20,47 @@ interface Payload {
   [field: string]: any
 }
 
+interface Settings {
+  key: KeyInput
+  cipher: string
+  iv: KeyInput | false
+}
+
+interface State {
+  key: KeyInput
+  iv: KeyInput | false
+  expanded: Settings & { sealer: Sealer }
+}
+
+const hidden = hiddenState<State>('Stamp')
+
+function expand({ key, cipher, iv }: Settings): State['expanded'] {
+  const ivData = iv ? toKey(iv, 'iv') : undefined
+  const name = toText(cipher, 'cipher')
+  return {
+    key,
+    cipher,
+    iv,
+    sealer: new Sealer((owner) => native.fixedIv(owner, name, toKey(key, 'key'), ivData)),
+  }
+}
+
+/** The original reads its properties at each call, so a change to one takes effect. */
+function sealerOf(stamp: Stamp): Sealer {
+  const state = hidden.of(stamp)
+  const { key, cipher, iv } = state.expanded
+  if (stamp.key !== key || stamp.cipher !== cipher || stamp.iv !== iv) state.expanded = expand(stamp)
+  return state.expanded.sealer
+}
+
 /**
  * Tokens that expire, as temporary-stamp makes them.
  *
  * Weak: the IV is fixed and tokens are not authenticated. Use `FieldCipher` for new data.
  */
 class Stamp {
-  readonly cipher: string
-  readonly hash: string
-  readonly #key: KeyInput
-  readonly #iv: KeyInput | false
-  readonly #sealer: Sealer
+  cipher: string
+  hash: string
 
   /** Without `iv`, `key` is a password from which the key and IV are derived. Without `key`, it is random. */
   constructor(
@@ -40,19 +71,26 @@ class Stamp {
   ) {
     this.cipher = toText(cipher || 'aes256', 'cipher')
     this.hash = toText(hash || 'sha512', 'hash')
-    this.#key = key || native.randomBytes(32)
-    this.#iv = iv || false
-    const ivData = iv ? toKey(iv, 'iv') : undefined
-    this.#sealer = new Sealer((owner) => native.fixedIv(owner, this.cipher, toKey(this.#key, 'key'), ivData))
+    const expanded = expand({ key: key || native.randomBytes(32), cipher: this.cipher, iv: iv || false })
+    hidden.set(this, { key: expanded.key, iv: expanded.iv, expanded })
   }
 
   /** The key, so that a random one can be kept. It shows in no log or JSON. */
   get key(): KeyInput {
-    return this.#key
+    return hidden.of(this).key
+  }
+
+  // A new state, since an object that inherits from a stamp shares the old one.
+  set key(key: KeyInput) {
+    hidden.set(this, { ...hidden.of(this), key })
   }
 
   get iv(): KeyInput | false {
-    return this.#iv
+    return hidden.of(this).iv
+  }
+
+  set iv(iv: KeyInput | false) {
+    hidden.set(this, { ...hidden.of(this), iv })
   }
 
   /** The JSON that `setupToken` encrypts. `data` cannot change the expiry. */
@@ -71,17 +109,17 @@ class Stamp {
 
   /** A token that holds `data` and is valid for `milliseconds`. */
   setupToken(milliseconds: number, data?: object): string {
-    return this.#sealer.seal(this.generateToken(milliseconds, data))
+    return sealerOf(this).seal(this.generateToken(milliseconds, data))
   }
 
   /** Whether the token is still valid. Throws if it is malformed. */
   verifyToken(token: string): boolean {
-    return isCurrent(this.#open(token))
+    return isCurrent(open(this, token))
   }
 
   /** The token's payload. Throws a `StampError` with the code `INVALIDDATE` if it has expired. */
   solveToken(token: string): Payload {
-    const payload = this.#open(token)
+    const payload = open(this, token)
     if (!isCurrent(payload)) throw new StampError('Payload date is not valid anymore')
     if (Object.hasOwn(payload, 'max_timestamp')) return payload
     return Object.defineProperty(payload, 'max_timestamp', {
@@ -94,22 +132,22 @@ class Stamp {
   /** `data`, a dot, and its HMAC in hex. */
   signHMAC(data: string | Uint8Array, key: KeyInput): string {
     const signed = toData(data, 'The data')
-    const tag = hexSigner(this.hash, toKey(key, 'key')).sign(signed)
+    const tag = hexSigner(toText(this.hash, 'hash'), toKey(key, 'key')).sign(signed)
     return `${typeof signed === 'string' ? signed : asBuffer(signed).toString()}.${tag}`
   }
 
   /** Whether `signHMAC` made `signed` with this key, in constant time. */
   testHMAC(signed: string, key: KeyInput): boolean {
-    const signer = hexSigner(this.hash, toKey(key, 'key'))
+    const signer = hexSigner(toText(this.hash, 'hash'), toKey(key, 'key'))
     const dot = toText(signed, 'The signed data').lastIndexOf('.')
     return dot >= 0 && signer.verify(signed.slice(0, dot), signed.slice(dot + 1))
   }
+}
 
-  #open(token: string): Payload {
-    const payload = parseJson(this.#sealer.open(toText(token, 'The token')))
-    if (!isObject(payload)) throw badPayload('The token holds no payload: the key is wrong, or it is damaged')
-    return payload as Payload
-  }
+function open(stamp: Stamp, token: string): Payload {
+  const payload = parseJson(sealerOf(stamp).open(toText(token, 'The token')))
+  if (!isObject(payload)) throw badPayload('The token holds no payload: the key is wrong, or it is damaged')
+  return payload as Payload
 }
 
 function isCurrent({ maxTimestamp }: Payload): boolean {

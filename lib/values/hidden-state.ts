@@ -20,7 +20,7 @@ export function hiddenState<State>(className: string): HiddenState<State> {
         handed = state
       }
       // Configurable, or a proxy that wraps functions would break an invariant of the language.
-      Object.defineProperty(owner, key, { value: hand, configurable: true })
+      Object.defineProperty(owner, key, { value: hand, writable: true, configurable: true })
     },
     of(owner) {
       const hand = (owner as Record<symbol, (() => void) | undefined> | undefined)?.[key]

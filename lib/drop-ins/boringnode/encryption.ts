@@ -1,34 +1,34 @@
 // boringnode's `Encryption`: one driver over a list of keys.
 
 import { badArgument } from '../../errors.js'
+import { hiddenState } from '../../values/hidden-state.js'
 import { toKeyList } from './keys.js'
 import { type ExpiryOrOptions, readOptions } from './message.js'
 import { MessageVerifier } from './message_verifier.js'
 import type { CypherText, EncryptOptions, EncryptionConfig, EncryptionDriverContract } from './types.js'
 
+const hidden = hiddenState<{ drivers: EncryptionDriverContract[]; verifier: MessageVerifier }>('Encryption')
+
 /** One driver under a list of keys. The first encrypts, and each is tried when decrypting. */
 export class Encryption {
-  readonly #drivers: EncryptionDriverContract[]
-  readonly #verifier: MessageVerifier
-
   constructor(config: EncryptionConfig) {
     const keys = toKeyList(config?.keys)
     if (typeof config.driver !== 'function')
       throw badArgument('driver must be a function, such as aes256gcm() gives')
-    this.#drivers = Array.from(keys, (key) => config.driver(key))
-    this.#verifier = new MessageVerifier(keys)
+    const drivers = Array.from(keys, (key) => config.driver(key))
+    hidden.set(this, { drivers, verifier: new MessageVerifier(keys) })
   }
 
   encrypt(payload: any, options?: EncryptOptions): CypherText
   encrypt(payload: any, expiresIn?: string | number, purpose?: string): CypherText
   encrypt(payload: any, expiryOrOptions?: ExpiryOrOptions, lastPurpose?: string): CypherText {
     const { expiresIn, purpose } = readOptions(expiryOrOptions, lastPurpose)
-    return this.#drivers[0].encrypt(payload, expiresIn, purpose)
+    return hidden.of(this).drivers[0].encrypt(payload, expiresIn, purpose)
   }
 
   /** The value, or `null` for any failure. */
   decrypt<T>(value: string, purpose?: string): T | null {
-    for (const driver of this.#drivers) {
+    for (const driver of hidden.of(this).drivers) {
       const message = driver.decrypt<T>(value, purpose)
       if (message !== null) return message
     }
@@ -37,15 +37,15 @@ export class Encryption {
 
   /** A keyed hash of `payload` under the first key, to store for equality searches. */
   blindIndex(payload: any, purpose: string): string {
-    return this.#drivers[0].blindIndex(payload, purpose)
+    return hidden.of(this).drivers[0].blindIndex(payload, purpose)
   }
 
   /** The hashes under every key, to search with while keys rotate. */
   blindIndexes(payload: any, purpose: string): string[] {
-    return [...new Set(this.#drivers.flatMap((driver) => driver.blindIndexes(payload, purpose)))]
+    return [...new Set(hidden.of(this).drivers.flatMap((driver) => driver.blindIndexes(payload, purpose)))]
   }
 
   getMessageVerifier(): MessageVerifier {
-    return this.#verifier
+    return hidden.of(this).verifier
   }
 }

@@ -1,5 +1,6 @@
 // boringnode's factory for tests.
 
+import { hiddenState } from '../../values/hidden-state.js'
 import { publicKeyWarning } from '../../warnings.js'
 import { chacha20poly1305 } from './drivers/chacha20_poly1305.js'
 import { Encryption } from './encryption.js'
@@ -9,16 +10,17 @@ const PUBLIC_KEY = 'averylongradom32charactersstring'
 
 const warnOfPublicKey = publicKeyWarning("boringnode's EncryptionFactory")
 
+const hidden = hiddenState<EncryptionConfig | undefined>('EncryptionFactory')
+
 /** Makes an `Encryption` for tests. Without a configuration its key is public. */
 export class EncryptionFactory {
-  readonly #config: EncryptionConfig | undefined
-
   constructor(config?: EncryptionConfig) {
-    this.#config = config
+    hidden.set(this, config)
   }
 
   create(): Encryption {
-    if (this.#config) return new Encryption(this.#config)
+    const config = hidden.of(this)
+    if (config) return new Encryption(config)
     warnOfPublicKey()
     return new Encryption(chacha20poly1305({ id: 'nova', keys: [PUBLIC_KEY] }))
   }

@@ -1,32 +1,38 @@
 // boringnode's `EncryptionManager`: encrypters by name.
 
 import { describe, isObject } from '../../values/arguments.js'
+import { hiddenState } from '../../values/hidden-state.js'
 import { Encryption } from './encryption.js'
 import { RuntimeException } from './exception.js'
 import { type ExpiryOrOptions, readOptions } from './message.js'
 import type { MessageVerifier } from './message_verifier.js'
 import type { CypherText, EncryptOptions, EncryptionConfig } from './types.js'
 
+interface State {
+  config: { default?: PropertyKey; list: Record<PropertyKey, EncryptionConfig> }
+  made: Map<PropertyKey, Encryption>
+}
+
+const hidden = hiddenState<State>('EncryptionManager')
+
 /** Named configurations. Its methods are those of the default one's `Encryption`. */
 export class EncryptionManager<KnownEncrypters extends Record<string, EncryptionConfig>> {
-  readonly #config: { default?: keyof KnownEncrypters; list: KnownEncrypters }
-  readonly #made = new Map<keyof KnownEncrypters, Encryption>()
-
   constructor(config: { default?: keyof KnownEncrypters; list: KnownEncrypters }) {
-    this.#config = config
+    hidden.set(this, { config, made: new Map() })
   }
 
   /** The `Encryption` of that name, or the default one. Each is made once. */
   use<EncrypterName extends keyof KnownEncrypters>(encrypterName?: EncrypterName): Encryption {
-    const name = encrypterName || this.#config?.default
+    const { config, made } = hidden.of(this)
+    const name = encrypterName || config?.default
     if (!name) {
       throw new RuntimeException(
         'Cannot create encryption instance. No default encryption is defined in the config',
       )
     }
-    const known = this.#made.get(name)
+    const known = made.get(name)
     if (known) return known
-    const list = this.#config?.list
+    const list = config?.list
     if (isObject(name) || !isObject(list) || !Object.hasOwn(list, name)) {
       const shown = isObject(name) ? describe(name) : String(name)
       throw new RuntimeException(
@@ -34,7 +40,7 @@ export class EncryptionManager<KnownEncrypters extends Record<string, Encryption
       )
     }
     const encryption = new Encryption(list[name])
-    this.#made.set(name, encryption)
+    made.set(name, encryption)
     return encryption
   }
 

@@ -2,7 +2,9 @@
 
 import { Sealer } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
-import { toText } from '../../values/arguments.js'
+import { toKey, toText } from '../../values/arguments.js'
+import type { Plain } from '../../values/data.js'
+import { hiddenState } from '../../values/hidden-state.js'
 import { BaseDriver } from './drivers/base_driver.js'
 import { E_DETERMINISTIC_DRIVER_EXPIRES_IN_NOT_SUPPORTED, E_MISSING_ENCRYPTER_ID } from './errors.js'
 import { type ExpiryOrOptions, buildMessage, readMessage, readOptions } from './message.js'
@@ -15,38 +17,81 @@ export interface DriverFactory<Driver> {
 
 type DriverName = 'aes256gcm' | 'chacha20poly1305' | 'aes256cbc' | 'aessiv'
 
-/** What the four built-in drivers share. */
-export abstract class NativeDriver extends BaseDriver implements EncryptionDriverContract {
-  readonly #sealer: Sealer
-  readonly #canExpire: boolean
-  /** CBC has no associated data, so its purpose goes into the JSON. */
-  readonly #purposeInMessage: boolean
+interface State {
+  name: DriverName
+  id: string
+  sealer: Sealer
+}
 
+const hidden = hiddenState<State>('a driver')
+
+function setKey(driver: object, name: DriverName, id: string, key: Buffer): void {
+  const sealer = new Sealer((owner) => native.boringnodeDriver(owner, name, toKey(key, 'cryptoKey'), id))
+  hidden.set(driver, { name, id, sealer })
+}
+
+/** A dot, unless it was changed to what no part of a token can hold. CBC signs its dot, and so keeps it. */
+function separatorOf({ separator }: BaseDriver, { name, id }: State): string {
+  if (separator === '.' || name === 'aes256cbc' || typeof separator !== 'string') return '.'
+  return /^[^\w:.-]+$/.test(separator) && ![...separator].some((mark) => id.includes(mark)) ? separator : '.'
+}
+
+function open(driver: BaseDriver, state: State, token: string, associated?: string): Plain | null {
+  const separator = separatorOf(driver, state)
+  return state.sealer.tryOpen(separator === '.' ? token : token.replaceAll(separator, '.'), associated)
+}
+
+// As it was before any spy or patch.
+const baseComputeReturns = BaseDriver.prototype['computeReturns']
+
+function joined(driver: BaseDriver, state: State, token: string): CypherText {
+  const separator = separatorOf(driver, state)
+  const isOverridden = driver['computeReturns'] !== baseComputeReturns
+  if (separator !== driver.separator || (separator === '.' && !isOverridden)) return token as CypherText
+  const parts = token.split('.')
+  if (state.name === 'aes256cbc') parts.splice(1, 2, `${parts[1]}.${parts[2]}`)
+  return driver['computeReturns'](parts)
+}
+
+/** What the four built-in drivers share. CBC has no associated data, so its purpose goes into the JSON. */
+export abstract class NativeDriver extends BaseDriver implements EncryptionDriverContract {
   protected constructor(config: BaseConfig, name: DriverName) {
     super(config)
     const { id } = config
     if (typeof id !== 'string') throw new E_MISSING_ENCRYPTER_ID()
-    this.#sealer = new Sealer((owner) => native.boringnodeDriver(owner, name, this.cryptoKey, id))
-    this.#canExpire = name !== 'aessiv'
-    this.#purposeInMessage = name === 'aes256cbc'
+    setKey(this, name, id, this.cryptoKey)
+  }
+
+  override get cryptoKey(): Buffer {
+    return super.cryptoKey
+  }
+
+  /** As in the original, only CBC and SIV go on under a new key. */
+  override set cryptoKey(key: Buffer) {
+    const { name, id } = hidden.of(this)
+    if (name === 'aes256cbc' || name === 'aessiv') setKey(this, name, id, key)
+    super.cryptoKey = key
   }
 
   encrypt(payload: any, options?: EncryptOptions): CypherText
   encrypt(payload: any, expiresIn?: string | number, purpose?: string): CypherText
   encrypt(payload: any, expiryOrOptions?: ExpiryOrOptions, lastPurpose?: string): CypherText {
+    const state = hidden.of(this)
+    const { name, sealer } = state
     const { expiresIn, purpose } = readOptions(expiryOrOptions, lastPurpose)
-    if (expiresIn !== undefined && !this.#canExpire)
+    if (expiresIn !== undefined && name === 'aessiv')
       throw new E_DETERMINISTIC_DRIVER_EXPIRES_IN_NOT_SUPPORTED()
-    if (this.#purposeInMessage)
-      return this.#sealer.seal(buildMessage(payload, expiresIn, purpose)) as CypherText
+    if (name === 'aes256cbc')
+      return joined(this, state, sealer.seal(buildMessage(payload, expiresIn, purpose)))
     const associated = purpose ? toText(purpose, 'The purpose') : undefined
-    return this.#sealer.seal(buildMessage(payload, expiresIn), associated) as CypherText
+    return joined(this, state, sealer.seal(buildMessage(payload, expiresIn), associated))
   }
 
   decrypt<T>(value: string, purpose?: string): T | null {
+    const state = hidden.of(this)
     if (typeof value !== 'string') return null
-    if (this.#purposeInMessage) return readMessage(this.#sealer.tryOpen(value), purpose) as T | null
+    if (state.name === 'aes256cbc') return readMessage(open(this, state, value), purpose) as T | null
     if (purpose && typeof purpose !== 'string') return null
-    return readMessage(this.#sealer.tryOpen(value, purpose || undefined)) as T | null
+    return readMessage(open(this, state, value, purpose || undefined)) as T | null
   }
 }

@@ -76,10 +76,7 @@ export class Pass implements Walk, Receiver {
   leaf(value: unknown, holder: Holder, key: Key): void {
     if (this.direction === 'open') {
       if (typeof value === 'string') this.#batch.add(value, holder, key)
-    } else if (
-      value !== undefined &&
-      !(value === null && Array.isArray(holder) && holder !== (this.#box as unknown))
-    ) {
+    } else if (value !== undefined && !(value === null && Array.isArray(holder))) {
       this.#batch.add(this.#at(holder, key, markLeaf, value), holder, key)
     }
   }

@@ -6,19 +6,16 @@
  * @module
  */
 import { expectText } from '../../addon/keys.js'
-import { badArgument } from '../../errors.js'
 import { toText } from '../../values/arguments.js'
 import { parseJson } from '../../values/json.js'
 import { Pass } from './document.js'
 import { markLeaf, unmarkLeaf } from './leaves.js'
 import { type Secret, readWithSecrets, sealerFor } from './secrets.js'
 
+/** Text that is not JSON is one leaf. */
 function toDocument(json: unknown): unknown {
-  if (typeof json !== 'string') return json
-  const document = parseJson(json)
-  if (document === undefined)
-    throw badArgument('The text is not JSON. For one value, use encryptKey or decryptKey.')
-  return document
+  const parsed = typeof json === 'string' ? parseJson(json) : undefined
+  return parsed === undefined ? json : parsed
 }
 
 /** Encrypts every leaf, and with `encryptKeys` every key. Objects change in place, and arrays are copied. */

@@ -4,7 +4,11 @@ import { Keyed } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
 import { type ErrorCode, badArgument, isOurs } from '../../errors.js'
 import { type KeyInput, asBuffer, toData, toKey, toText } from '../../values/arguments.js'
+import { callBack } from '../../values/call-back.js'
 import type { Data, Plain } from '../../values/data.js'
+import { hiddenState } from '../../values/hidden-state.js'
+import { es5Class } from '../es5-class.js'
+import { decryptInSteps, encryptInSteps } from './overrides.js'
 
 const MAX_ITERATIONS = 2 ** 31 - 1
 
@@ -38,11 +42,10 @@ function toCipherText(value: unknown): string {
   return value
 }
 
-/** Calls back once, later, and outside the promise, so that what the callback throws is not swallowed. */
-function callBack(callback: (...outcome: never[]) => void, work: () => Promise<unknown[]>): void {
-  work().then(
-    (results) => process.nextTick(callback, null, ...results),
-    (error: unknown) => process.nextTick(callback, asOriginal(error)),
+function answer(callback: (...outcome: never[]) => void, work: () => Promise<unknown[]>): void {
+  callBack(
+    callback,
+    work().catch((error: unknown) => Promise.reject(asOriginal(error))),
   )
 }
 
@@ -62,26 +65,64 @@ function expandKeys(options: Kripke.Options): Keyed {
   return new Keyed((owner) => native.kripke(owner, toKey(options.key, 'key'), hmacKey, settings))
 }
 
+/** The original gives each instance its own, so they work detached, and replacing one changes the tokens. */
+const STEPS = ['generateDerivedKey', 'sign', 'verify'] as const
+type Step = (typeof STEPS)[number]
+
+interface State {
+  /** Absent if an option is bad, which the original reports on use. */
+  keys?: Keyed
+  fault?: unknown
+  /** As the constructor left them. */
+  steps: Partial<Record<Step, unknown>>
+}
+
+const hidden = hiddenState<State>('Kripke')
+
+function setUp(self: Kripke, options: Kripke.Options): void {
+  assertKey(options)
+  self.algorithm = options.algorithm || 'AES-256-CBC'
+  const state: State = { steps: {} }
+  try {
+    state.keys = expandKeys(options)
+  } catch (error) {
+    state.fault = error
+  }
+  hidden.set(self, state)
+  for (const name of STEPS) {
+    const value = (state.steps[name] = (...args: unknown[]) =>
+      Reflect.apply(Object.getPrototypeOf(self)?.[name] ?? Kripke.prototype[name], self, args))
+    Object.defineProperty(self, name, { value, writable: true, configurable: true })
+  }
+}
+
+function idOf(self: Kripke): number {
+  const { keys, fault } = hidden.of(self)
+  if (!keys) throw fault
+  return keys.id
+}
+
+function isReplaced(self: Kripke, ...names: Step[]): boolean {
+  const { steps } = hidden.of(self)
+  return names.some((name) => self[name] !== steps[name])
+}
+
+function inPool(self: Kripke, seals: boolean, input: Data): Promise<Plain> {
+  return native.kripkeInPool(idOf(self), toText(self.algorithm, 'algorithm'), seals, input)
+}
+
 /**
  * Encrypts under a password, as kripke does. PBKDF2 runs on the thread pool.
  *
  * Weak without `hmacKey`: nothing is authenticated then. Set one, or use `FieldCipher`.
  */
+@es5Class(setUp)
 class Kripke {
   /** The cipher, by its OpenSSL name. */
-  algorithm: string
-  /** Absent if an option is bad, which the original reports on use. */
-  #keys: Keyed | undefined
-  readonly #fault: unknown
+  declare algorithm: string
 
   constructor(options: Kripke.Options) {
-    assertKey(options)
-    this.algorithm = options.algorithm || 'AES-256-CBC'
-    try {
-      this.#keys = expandKeys(options)
-    } catch (error) {
-      this.#fault = error
-    }
+    setUp(this, options)
   }
 
   static encrypt(
@@ -103,14 +144,16 @@ class Kripke {
   encrypt(plainText: string | ArrayBufferView, callback: Kripke.Callback): void {
     assertCallback(callback)
     const data = toPlainText(plainText)
-    callBack(callback, async () => [await this.#inPool(true, data)])
+    const inSteps = isReplaced(this, 'generateDerivedKey', 'sign')
+    answer(callback, async () => [await (inSteps ? encryptInSteps(this, data) : inPool(this, true, data))])
   }
 
   /** Calls back with the text, or with a Buffer if what was encrypted is not UTF-8. */
   decrypt(token: string, callback: Kripke.Callback): void {
     assertCallback(callback)
     const text = toCipherText(token)
-    callBack(callback, async () => [await this.#inPool(false, text)])
+    const inSteps = isReplaced(this, 'generateDerivedKey', 'verify')
+    answer(callback, async () => [await (inSteps ? decryptInSteps(this, text) : inPool(this, false, text))])
   }
 
   /** Calls back with the key for `salt`, which is bytes or base64, or for a random one. */
@@ -125,32 +168,22 @@ class Kripke {
     assertCallback(callback, 'Missing callback')
     const given = isRandom ? native.randomBytes(16) : toData(first, 'The salt')
     const salt = typeof given === 'string' ? Buffer.from(given, 'base64') : asBuffer(given)
-    callBack(callback, async () => [await native.kripkeDerive(this.#id(), salt), salt])
+    answer(callback, async () => [await native.kripkeDerive(idOf(this), salt), salt])
   }
 
   /** `text` with `$` and its signature, or as it is without an `hmacKey`. */
   sign(text: string | Uint8Array): string {
     const data = toData(text, 'The text')
-    return native.kripkeSign(this.#id(), data).toString()
+    return native.kripkeSign(idOf(this), data).toString()
   }
 
   /** Whether the token's signature is right. Throws if only one of it and `hmacKey` is present. */
   verify(token: string): boolean {
     try {
-      return native.kripkeVerify(this.#id(), toText(token, 'The token'))
+      return native.kripkeVerify(idOf(this), toText(token, 'The token'))
     } catch (error) {
       throw asOriginal(error)
     }
-  }
-
-  #id(): number {
-    if (!this.#keys) throw this.#fault
-    return this.#keys.id
-  }
-
-  #inPool(seals: boolean, input: Data): Promise<Plain> {
-    const cipher = toText(this.algorithm, 'algorithm')
-    return native.kripkeInPool(this.#id(), cipher, seals, input)
   }
 }
 

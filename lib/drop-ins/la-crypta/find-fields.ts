@@ -1,6 +1,6 @@
 // Finds the strings that la-crypta's paths lead to.
 
-import { type TextEdit, textEdit } from '../../addon/in-place.js'
+import { type Edit, type TextEdit, textEdit } from '../../addon/in-place.js'
 import { badArgument, inField } from '../../errors.js'
 import { describe, isObject, isPlainObject, toList, toText } from '../../values/arguments.js'
 import { MAX_DEPTH, MAX_PLAINTEXT, tooDeep, tooLarge } from '../../values/limits.js'
@@ -57,6 +57,8 @@ class Finder {
   #path = ''
   #pathNumber = 0
 
+  constructor(private readonly wholeLists: boolean) {}
+
   search(document: object, path: string): void {
     this.#keys = path.split('.')
     if (this.#keys.length > MAX_DEPTH) throw tooDeep()
@@ -74,7 +76,8 @@ class Finder {
     if (position === this.#keys.length - 1) {
       if (typeof value === 'string') this.#hit(holder, inList ? Number(key) : key, value, route)
       else if (Array.isArray(value) && typeof value[0] === 'string') {
-        eachString(value, this.#path, (text, index) => this.#hit(value, index, text, route))
+        if (this.wholeLists) this.#hit(holder, key, toList(value, 'The values') as never, route)
+        else eachString(value, this.#path, (text, index) => this.#hit(value, index, text, route))
       }
     } else if (Array.isArray(value) && holdsPlainObjects(value)) {
       const passed = (this.#passed[position] ??= new Set())
@@ -105,11 +108,16 @@ function holdsPlainObjects(list: unknown[]): boolean {
   return isPlainObject(first) || (isObject(first) && first.constructor?.name === 'Object')
 }
 
-/** The strings that `paths` lead to, in rounds. The first round has them all. */
-export function findFields(paths: unknown, document: unknown): TextEdit[][] {
+/**
+ * The strings that `paths` lead to, in rounds. The first round has them all.
+ * With `wholeLists`, an array of strings is one edit.
+ */
+export function findFields(paths: unknown, document: unknown): TextEdit[][]
+export function findFields(paths: unknown, document: unknown, wholeLists: boolean): Edit[][]
+export function findFields(paths: unknown, document: unknown, wholeLists = false): Edit[][] {
   const list = toList(paths, 'The paths')
   if (!isObject(document)) throw badArgument(`The document must be an object, not ${describe(document)}`)
-  const finder = new Finder()
+  const finder = new Finder(wholeLists)
   for (const path of list) finder.search(document, toText(path, 'A path'))
   return finder.rounds
 }

@@ -2,6 +2,7 @@
 
 import { Signer } from '../../../addon/keys.js'
 import { native } from '../../../addon/native.js'
+import { hiddenState } from '../../../values/hidden-state.js'
 import {
   E_BLIND_INDEX_PURPOSE_REQUIRED,
   E_INSECURE_ENCRYPTER_KEY,
@@ -11,29 +12,30 @@ import { MIN_KEY_LENGTH, revealKey } from '../keys.js'
 import { buildMessage } from '../message.js'
 import type { BaseConfig, CypherText, EncryptOptions } from '../types.js'
 
+const hidden = hiddenState<{ cryptoKey: Buffer; index: Signer }>('BaseDriver')
+
 /** Extend this to write a driver of your own. */
 export abstract class BaseDriver {
   separator = '.'
-  #cryptoKey: Buffer
-  readonly #index: Signer
 
   protected constructor(config: BaseConfig) {
     const key = revealKey(config?.key)
     const { id } = config
     if (key.length < MIN_KEY_LENGTH) throw new E_INSECURE_ENCRYPTER_KEY()
     if (typeof id === 'string' && (id.trim() === '' || id.includes('.'))) throw new E_INVALID_ENCRYPTER_ID()
-    const cryptoKey = (this.#cryptoKey = native.sha256(key))
+    const cryptoKey = native.sha256(key)
     const indexId = typeof id === 'string' || (typeof id === 'number' && id) ? `${id}` : 'default'
-    this.#index = new Signer((owner) => native.boringnodeIndex(owner, cryptoKey, indexId))
+    const index = new Signer((owner) => native.boringnodeIndex(owner, cryptoKey, indexId))
+    hidden.set(this, { cryptoKey, index })
   }
 
   /** The SHA-256 of the key. It shows in no log or JSON. */
   get cryptoKey(): Buffer {
-    return this.#cryptoKey
+    return hidden.of(this).cryptoKey
   }
 
   set cryptoKey(key: Buffer) {
-    this.#cryptoKey = key
+    hidden.set(this, { ...hidden.of(this), cryptoKey: key })
   }
 
   abstract encrypt(payload: any, options?: EncryptOptions): CypherText
@@ -43,7 +45,7 @@ export abstract class BaseDriver {
   /** A keyed hash of `payload`, to store for equality searches. */
   blindIndex(payload: any, purpose: string): string {
     if (typeof purpose !== 'string' || purpose.trim() === '') throw new E_BLIND_INDEX_PURPOSE_REQUIRED()
-    return this.#index.sign(purpose + this.separator + buildMessage(payload))
+    return hidden.of(this).index.sign(purpose + this.separator + buildMessage(payload))
   }
 
   blindIndexes(payload: any, purpose: string): string[] {
