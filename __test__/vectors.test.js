@@ -10,7 +10,7 @@ const { perform } = require('./support/vectors.js')
 const folder = path.join(__dirname, 'vectors')
 const files = fs.readdirSync(folder)
 
-test('every vector file is present', () => assert.equal(files.length, 17))
+test('every vector file is present', () => assert.equal(files.length, 18))
 
 for (const file of files) {
   const suite = JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'))

@@ -43,6 +43,8 @@ test('the entry point exports the same names to require and import', async () =>
     'loadEnv',
     'readCookies',
     'redisStore',
+    'signUrl',
+    'verifySignedUrl',
   ]
   const required = require('polycipher/laravel')
   const imported = await import('polycipher/laravel')

@@ -558,7 +558,14 @@ describe('payloads', () => {
   })
 
   test('JSON that is no payload, and a payload that is no string, are refused', () => {
-    for (const fields of [null, 5, [iv, value, mac], { iv, value: 5, mac }]) {
+    for (const fields of [
+      null,
+      5,
+      [iv, value, mac],
+      { iv, value: 5, mac },
+      { iv, value, mac: null },
+      { iv, value, mac: [mac] },
+    ]) {
       assert.throws(() => encryptor.decrypt(payloadOf(fields)), invalidPayload)
     }
     assert.throws(() => encryptor.decrypt({ iv, value, mac }), refused('BAD_ARGUMENT', /not a string/))

@@ -1,10 +1,10 @@
 // Reads the encrypted cookies of a `Cookie` header.
 
-import { parse } from 'cookie'
 import { isOurs } from '../errors.js'
 import { toList, toOptions, toText } from '../values/arguments.js'
+import { findCookie, parseCookieHeader, percentDecoded, toCookieHeader } from './cookie-header.js'
 import { toEncryptor } from './encryptor/argument.js'
-import type { Encryptor } from './encryptor/encryptor.js'
+import { Encryptor, sealerOf } from './encryptor/encryptor.js'
 import { type CookieFormat, readCookieFormat } from './encryptor/options.js'
 
 export interface LaravelCookiesOptions {
@@ -14,13 +14,10 @@ export interface LaravelCookiesOptions {
   format?: CookieFormat
 }
 
-/** No payload is shorter. Skipping these keeps a header of many tiny cookies from costing an error each. */
+/** No payload is shorter. Skipping these keeps a header of many tiny cookies from costing a call each. */
 const MIN_PAYLOAD_LENGTH = 64
 
-/** @internal The percent-decoded values by name. As in PHP, `+` is literal and the first of a name wins. */
-export function parseCookieHeader(header: unknown): Record<string, string | undefined> {
-  return parse(toText(header ?? '', 'The Cookie header'))
-}
+const { decryptCookie } = Encryptor.prototype
 
 /** @internal What Laravel's `EncryptCookies` does to one cookie, in each direction. */
 export class CookieCipher {
@@ -39,10 +36,10 @@ export class CookieCipher {
     return this.#except.has(name) ? value : this.#encryptor.encryptCookie(name, value, this.#options)
   }
 
-  /** The value, or `undefined` if `payload` is missing or does not verify. */
-  open(name: string, payload: string | undefined): string | undefined {
-    if (this.#except.has(name)) return payload
+  /** The value, or `undefined` if `payload` is missing or does not verify. `except` does not apply. */
+  decrypt(name: string, payload: string | undefined): string | undefined {
     if (payload === undefined || payload.length < MIN_PAYLOAD_LENGTH) return undefined
+    if (this.#isUsual()) return this.#tryOpen(name, payload)
     try {
       return this.#encryptor.decryptCookie(name, payload, this.#options)
     } catch (error) {
@@ -52,13 +49,40 @@ export class CookieCipher {
     }
   }
 
+  /** The value of a cookie as it was sent, or `undefined` if it is missing or does not verify. */
+  open(name: string, sent: string | undefined): string | undefined {
+    if (sent === undefined) return undefined
+    if (this.#except.has(name)) return percentDecoded(sent)
+    if (!this.#isUsual()) return this.decrypt(name, percentDecoded(sent))
+    // The addon takes off one layer of percent-encoding itself. A framework may have added a second.
+    return (
+      this.decrypt(name, sent) ??
+      (sent.includes('%25') ? this.decrypt(name, percentDecoded(sent)) : undefined)
+    )
+  }
+
+  /** As `open`, for one cookie of a header. */
+  find(header: string, name: string): string | undefined {
+    return this.open(name, findCookie(header, name))
+  }
+
   openAll(header: unknown): Record<string, string | undefined> {
     const cookies: Record<string, string> = Object.create(null)
-    for (const [name, payload] of Object.entries(parseCookieHeader(header))) {
-      const value = this.open(name, payload)
+    for (const [name, sent] of parseCookieHeader(toCookieHeader(header))) {
+      const value = this.open(name, sent)
       if (value !== undefined) cookies[name] = value
     }
     return cookies
+  }
+
+  /** Whether the addon can be asked directly, so that a forged cookie costs no exception. */
+  #isUsual(): boolean {
+    return this.#options.format === 'prefixed' && this.#encryptor.decryptCookie === decryptCookie
+  }
+
+  #tryOpen(name: string, payload: string): string | undefined {
+    const plain = sealerOf(this.#encryptor).tryOpen(payload, name)
+    return typeof plain === 'string' ? plain : undefined
   }
 }
 

@@ -14,6 +14,9 @@ import { parseExactJson } from './exact-json.js'
 /** Laravel's `config('session.driver')`. */
 export type SessionDriver = 'file' | 'database' | 'redis' | 'cookie'
 
+/** Laravel's `config('session.serialization')`. */
+export type Serialization = 'php' | 'json'
+
 /** A session's attributes. Values are as `polycipher/php` reads them, so an object is a `PhpObject`. */
 // oxlint-disable-next-line no-explicit-any -- as with JSON.parse, only the caller knows the type
 export type SessionData = Record<string, any>
@@ -59,14 +62,29 @@ export function parseSessionCookie(text: Plain): { data: string; expires: number
   return typeof data === 'string' && typeof expires === 'number' ? { data, expires } : undefined
 }
 
+/** The usual session, which is ASCII in strict base64. `atob` checks and decodes that in half of `Buffer`'s time. */
+function asciiFromBase64(stored: string): string | undefined {
+  try {
+    const latin1 = atob(stored)
+    return Buffer.byteLength(latin1) === latin1.length ? latin1 : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function fromBase64(stored: Plain): Plain {
+  if (typeof stored === 'string') {
+    const ascii = asciiFromBase64(stored)
+    if (ascii !== undefined) return ascii
+    if (!/[^A-Za-z0-9+/=\s]/.test(stored)) return toPlain(Buffer.from(stored, 'base64'))
+  }
+  throw badPayload("The session's payload column is not base64")
+}
+
 /** Takes off what each driver puts around a session. */
 const UNWRAP: Record<SessionDriver, (stored: Plain) => Plain> = {
   file: (stored) => stored,
-  database(stored) {
-    if (typeof stored === 'string' && !/[^A-Za-z0-9+/=\s]/.test(stored))
-      return toPlain(Buffer.from(stored, 'base64'))
-    throw badPayload("The session's payload column is not base64")
-  },
+  database: fromBase64,
   redis: (stored) => unserializeString("in the session's Redis value", stored),
   cookie(stored) {
     const cookie = parseSessionCookie(stored)
@@ -98,17 +116,31 @@ function unrecognized(): Error {
   return badPayload('The session is not a PHP array, JSON or an encrypted payload. Check the driver.')
 }
 
-function parseAttributes(session: Plain): SessionData {
-  if (!isPhpArray(session) && !isJson(session)) {
+function parseAttributes(session: Plain, only?: Serialization): SessionData | undefined {
+  const isPhp = isPhpArray(session)
+  if (!isPhp && !isJson(session)) {
     if (!Encryptor.appearsEncrypted(session)) throw unrecognized()
     throw badPayload(
       'The session is encrypted, but was read as unencrypted. Make encrypt match session.encrypt in Laravel.',
     )
   }
-  const attributes = isJson(session) ? parseExactJson(session) : unserializeIn('in the session', session)
+  if (only === (isPhp ? 'json' : 'php')) return undefined
+  const attributes = isPhp ? unserializeIn('in the session', session) : parseExactJson(session)
   if (!isObject(attributes)) throw badPayload('The session is not valid JSON')
   // PHP does not tell an empty map from an empty list.
   return Array.isArray(attributes) ? { ...attributes } : attributes
+}
+
+/** @internal As `decodeSession`, with checked arguments. It is `undefined` if the serialization is not `only`. */
+export function decodeStored(
+  stored: Data,
+  driver: SessionDriver,
+  encryptor: Encryptor | undefined,
+  only?: Serialization,
+): SessionData | undefined {
+  if (stored.length > MAX_STORED_BYTES) throw tooLarge()
+  const session = UNWRAP[driver](toPlain(stored))
+  return parseAttributes(encryptor ? decrypt(session, encryptor) : session, only)
 }
 
 /**
@@ -123,8 +155,5 @@ export function decodeSession(stored: string | Uint8Array, options: DecodeSessio
       'Unsupported session driver. Use file, database, redis or cookie.',
     )
   const decryptor = encryptor === undefined || encryptor === null ? undefined : toEncryptor(encryptor)
-  const data = toData(stored, 'The stored session')
-  if (data.length > MAX_STORED_BYTES) throw tooLarge()
-  const session = UNWRAP[driver](toPlain(data))
-  return parseAttributes(decryptor ? decrypt(session, decryptor) : session)
+  return decodeStored(toData(stored, 'The stored session'), driver, decryptor) as SessionData
 }

@@ -2,6 +2,7 @@
 
 import { badArgument } from '../errors.js'
 import { describe, isObject } from '../values/arguments.js'
+import type { LaravelLogin } from './login.js'
 import type { LaravelSession } from './session.js'
 import type { CookieAttributes } from './set-cookie.js'
 
@@ -11,6 +12,8 @@ export interface LaravelRequest {
   laravelCookies: Record<string, string | undefined>
   /** Set by `LaravelSessions.middleware()`. A guest has a session too: ask it for `userId()`. */
   laravelSession: LaravelSession | null
+  /** Set by `LaravelSessions.middleware({ findUser })`: who is logged in, or `null`. */
+  laravelLogin?: LaravelLogin | null
 }
 
 /** What `laravelCookies()` adds to a response. */
@@ -37,6 +40,20 @@ export type Middleware = (
   next: (error?: unknown) => void,
 ) => void
 
+/** The same function, as Fastify's `onRequest` hook. */
+export type FastifyHook = (
+  request: Parameters<Middleware>[0],
+  reply: {
+    getHeader(name: string): string | number | string[] | undefined
+    removeHeader(name: string): unknown
+    header(name: string, value: string[]): unknown
+  },
+  done: (error?: Error) => void,
+) => void
+
+type Request = Parameters<Middleware>[0]
+type Response = Parameters<Middleware | FastifyHook>[1]
+
 /** Node's `request.headers`, or Fetch's `Headers`. */
 export type RequestHeaders =
   | { get(name: string): string | null | undefined }
@@ -53,9 +70,29 @@ export function readHeader(headers: unknown, name: string): string | undefined {
   return typeof only === 'string' ? only : undefined
 }
 
+/** @internal `handle`, with its arguments checked. */
+export function middlewareOf(
+  handle: (request: Request, response: Response, next: (error?: Error) => void) => void,
+): Middleware & FastifyHook {
+  return (request: Request, response: Response, next: (error?: Error) => void) => {
+    if (!isObject(request) || !isObject(request.headers) || !isObject(response) || typeof next !== 'function')
+      throw badArgument('Middleware takes a request with headers, a response and a next function')
+    handle(request, response, next)
+  }
+}
+
+/** @internal Express's `secure` and Fastify's `protocol` know which proxies to trust. Plain Node has only the socket. */
+export function isHttps(request: object): boolean {
+  const { secure, socket } = request as { secure?: unknown; socket?: { encrypted?: unknown } }
+  if (secure === true || socket?.encrypted === true) return true
+  return secure === undefined && (request as { protocol?: unknown }).protocol === 'https'
+}
+
 /** @internal */
-export function assertMiddlewareCall(request: unknown, response: unknown, next: unknown): void {
-  if (isObject(request) && isObject(request.headers) && isObject(response) && typeof next === 'function')
-    return
-  throw badArgument('Middleware takes a request with headers, a response and a next function')
+export function addSetCookies(response: Response, headers: string[]): void {
+  const all = [...[response.getHeader('Set-Cookie') ?? []].flat().map(String), ...headers]
+  if ('setHeader' in response) return void response.setHeader('Set-Cookie', all)
+  // Fastify's `header` appends to the cookies that it knows of, and drops those of the raw response.
+  response.removeHeader('Set-Cookie')
+  response.header('Set-Cookie', all)
 }

@@ -1,13 +1,17 @@
-// `polycipher/laravel`: Laravel's cookies, sessions and settings.
+// `polycipher/laravel`: Laravel's cookies, sessions, settings and signed URLs.
 
+export type { FromAppOptions } from './app/index.js'
 export { type LaravelCookiesOptions, readCookies } from './cookies.js'
 export { laravelCookies } from './cookie-middleware.js'
 export { type DecodeSessionOptions, type SessionData, type SessionDriver, decodeSession } from './decode.js'
 export { type EnvValue, loadEnv } from './env/index.js'
-export type { LaravelRequest, LaravelResponse, Middleware, RequestHeaders } from './http.js'
+export type { FastifyHook, LaravelRequest, LaravelResponse, Middleware, RequestHeaders } from './http.js'
+export type { AuthenticateOptions, LaravelLogin } from './login.js'
 export type { LaravelSession } from './session.js'
-export { LaravelSessions, type LaravelSessionsOptions } from './sessions.js'
+export { LaravelSessions, type SessionMiddlewareOptions } from './sessions.js'
 export type { CookieAttributes } from './set-cookie.js'
+export type { CsrfMode, LaravelSessionsOptions } from './settings.js'
+export { type SignUrlOptions, type VerifySignedUrlOptions, signUrl, verifySignedUrl } from './signed-urls.js'
 export { cookieStore } from './stores/cookie.js'
 export { type DatabaseStoreOptions, type SessionRow, databaseStore } from './stores/database.js'
 export { type FileStoreOptions, fileStore } from './stores/file.js'

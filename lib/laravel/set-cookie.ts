@@ -1,7 +1,7 @@
 // Writes a `Set-Cookie` header as Laravel does.
 
 import { types } from 'node:util'
-import { type SerializeOptions, serialize } from 'cookie'
+import { serialize } from 'cookie'
 import { badArgument } from '../errors.js'
 import { describe, toOptions } from '../values/arguments.js'
 
@@ -40,7 +40,8 @@ const ATTRIBUTE_TYPES: Record<keyof CookieAttributes, [accepts: (value: unknown)
     priority: [isText, 'low, medium or high'],
   }
 
-function readAttributes(attributes: CookieAttributes | undefined): SerializeOptions {
+/** @internal Those that are set, checked and copied. */
+export function readAttributes(attributes: CookieAttributes | undefined): CookieAttributes {
   const given: Record<string, unknown> = toOptions(attributes, 'attributes')
   const checked: Record<string, unknown> = {}
   for (const [name, [accepts, what]] of Object.entries(ATTRIBUTE_TYPES)) {
@@ -52,7 +53,7 @@ function readAttributes(attributes: CookieAttributes | undefined): SerializeOpti
   return checked
 }
 
-function browsersRequireSecure(name: string, { sameSite, partitioned }: SerializeOptions): boolean {
+function browsersRequireSecure(name: string, { sameSite, partitioned }: CookieAttributes): boolean {
   return /^__(Secure|Host)-/i.test(name) || /^none$/i.test(String(sameSite)) || partitioned === true
 }
 

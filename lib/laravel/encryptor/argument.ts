@@ -2,7 +2,7 @@
 
 import { badArgument } from '../../errors.js'
 import { describe } from '../../values/arguments.js'
-import { Encryptor } from './encryptor.js'
+import { Encryptor, sealerOf } from './encryptor.js'
 
 export function toEncryptor(value: unknown): Encryptor {
   if (value instanceof Encryptor) return value
@@ -11,5 +11,5 @@ export function toEncryptor(value: unknown): Encryptor {
 
 /** An `Encryptor` reports a bad key on first use. A server should learn of it when it starts. */
 export function assertUsableKey(encryptor: Encryptor): void {
-  encryptor.encryptString('')
+  sealerOf(encryptor)
 }

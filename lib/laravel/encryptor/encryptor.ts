@@ -1,17 +1,19 @@
 // Encryptor: Laravel's payloads and cookies.
 
-import { Sealer } from '../../addon/keys.js'
+import { Sealer, Signer } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
 import { isOurs } from '../../errors.js'
 import { serialize, unserialize } from '../../php/index.js'
 import { toData, toOptions, toText } from '../../values/arguments.js'
 import type { Plain } from '../../values/data.js'
+import { hiddenState } from '../../values/hidden-state.js'
 import { readAppKey, readPreviousKeys } from './env-keys.js'
 import { EncryptorError, asEncryptorError, withEncryptorErrors } from './error.js'
 import {
   type CookieOptions,
   type EncryptorOptions,
   type Settings,
+  keyText,
   readCipher,
   readCookieFormat,
   readKeys,
@@ -24,28 +26,40 @@ type Callback = (error: Error | null, payload?: string) => void
 /** Below this, handing the work to the thread pool takes longer than doing it. */
 const POOL_BYTES = 2 ** 15
 
+interface State {
+  /** The message in their place if one has the wrong length, which the original reports on use. */
+  keys: Sealer | string
+  /** For each key, an HMAC under its text, so that the text need not be kept. */
+  signers: (Signer | undefined)[]
+  serializer: Serializer
+  lastPayload: string | undefined
+}
+
+const hidden = hiddenState<State>('Encryptor')
+
+/** Marks the options of an instance that no caller gets, and that therefore never signs. */
+const ONE_CALL = Symbol('one call')
+
 /** Encrypts and decrypts as Laravel's `Crypt` does, with the API of node-laravel-encryptor. */
 export class Encryptor {
   /** The options in effect, without the keys. */
   readonly options: Settings
 
-  /** The message in their place if one has the wrong length, which the original reports on use. */
-  readonly #keys: Sealer | string
-  #serializer!: Serializer
-  #lastPayload: string | undefined
-
   constructor(options: EncryptorOptions, Driver?: SerializerDriver) {
     const given = withEncryptorErrors(() => toOptions(options))
     const settings = readSettings(given)
     this.options = settings
+    const state = { keys: '', signers: [], serializer: undefined, lastPayload: undefined } as unknown as State
+    hidden.set(this, state)
     this.setSerializerDriver(Driver)
     const { keyBytes, gcm } = readCipher(settings)
     const keys = withEncryptorErrors(() => readKeys(given))
     try {
-      this.#keys = new Sealer((owner) => native.laravel(owner, keys, keyBytes, gcm))
+      state.keys = new Sealer((owner) => native.laravel(owner, keys, keyBytes, gcm))
+      if (!(ONE_CALL in given)) state.signers = keys.map((key) => signerOf(keyText(key)))
     } catch (error) {
       if (!isOurs(error) || error.code !== 'POLYCIPHER_BAD_KEY') throw asEncryptorError(error)
-      this.#keys = error.message
+      state.keys = error.message
     }
   }
 
@@ -62,7 +76,10 @@ export class Encryptor {
       const key = readAppKey(variables)
       const { previous_keys = readPreviousKeys(variables), ...settings } = toOptions(options)
       const encryptor = new this({ ...settings, key, previous_keys })
-      encryptor.#sealer()
+      const state = hidden.of(encryptor)
+      sealerIn(state)
+      // Laravel does not trim a variable, so a line end that came with a mounted secret is signed with too.
+      if (/^base64:.*\s$/s.test(key)) state.signers[0] = signerOf(key)
       return encryptor
     })
   }
@@ -104,17 +121,20 @@ export class Encryptor {
 
   /** Uses `Driver` for objects from now on. */
   setSerializerDriver(Driver?: SerializerDriver): void {
-    this.#serializer = Driver ? customSerializer(Driver) : builtInSerializer(this.options.serialize_mode)
+    hidden.of(this).serializer = Driver
+      ? customSerializer(Driver)
+      : builtInSerializer(this.options.serialize_mode)
     if (Driver) this.options.serialize_mode = 'custom'
   }
 
   /** As `encryptSync`, with a large value encrypted off the event loop. Bad data throws at once. */
   encrypt(data: unknown, force?: boolean): Promise<string> {
+    const state = hidden.of(this)
     const plain = withEncryptorErrors(
-      () => this.#asText('encrypt', data, force) ?? this.#serializer.serialize(data),
+      () => asText(state, 'encrypt', data, force) ?? state.serializer.serialize(data),
     )
     const seal = async (): Promise<string> => {
-      const sealer = this.#sealer()
+      const sealer = sealerIn(state)
       return plain.length < POOL_BYTES
         ? sealer.seal(plain)
         : (native.inPool(sealer.id, true, plain) as Promise<string>)
@@ -128,8 +148,9 @@ export class Encryptor {
    */
   encryptSync(data: unknown, force?: boolean): string {
     try {
-      const text = this.#asText('encryptSync', data, force)
-      return text === undefined ? this.#serializer.seal(this.#sealer(), data) : this.#sealer().seal(text)
+      const state = hidden.of(this)
+      const text = asText(state, 'encryptSync', data, force)
+      return text === undefined ? state.serializer.seal(sealerIn(state), data) : sealerIn(state).seal(text)
     } catch (error) {
       throw asEncryptorError(error)
     }
@@ -141,8 +162,9 @@ export class Encryptor {
    */
   decrypt<T = any>(payload: string): T {
     try {
-      const value = this.#serializer.open(this.#sealer(), toPayload(payload))
-      this.#lastPayload = payload
+      const state = hidden.of(this)
+      const value = state.serializer.open(sealerIn(state), toPayload(payload))
+      state.lastPayload = payload
       return value as T
     } catch (error) {
       throw asEncryptorError(error)
@@ -152,23 +174,23 @@ export class Encryptor {
   /** The plaintext of the last `decrypt`, only when `NODE_ENV` is `test`. */
   getRawDecrypted(): string | undefined {
     // Decrypted again, so that no plaintext is kept.
-    const payload = process.env.NODE_ENV === 'test' ? this.#lastPayload : undefined
-    return payload && this.#sealer().open(payload).toString()
+    const payload = process.env.NODE_ENV === 'test' ? hidden.of(this).lastPayload : undefined
+    return payload && sealerOf(this).open(payload).toString()
   }
 
   /** `Crypt::encryptString`, and Eloquent's `encrypted` cast. */
   encryptString(text: string | Uint8Array): string {
-    return withEncryptorErrors(() => this.#sealer().seal(toData(text, 'The text')))
+    return withEncryptorErrors(() => sealerOf(this).seal(toData(text, 'The text')))
   }
 
   /** `Crypt::decryptString`. Refuses a plaintext that is not UTF-8. */
   decryptString(payload: string): string {
-    return withEncryptorErrors(() => expectUtf8(this.#sealer().open(toPayload(payload))))
+    return withEncryptorErrors(() => expectUtf8(sealerOf(this).open(toPayload(payload))))
   }
 
   /** The plaintext, whatever its bytes. */
   decryptBytes(payload: string): Buffer {
-    return withEncryptorErrors(() => this.#sealer().openBytes(toPayload(payload)))
+    return withEncryptorErrors(() => sealerOf(this).openBytes(toPayload(payload)))
   }
 
   /** A cookie's value as Laravel's `EncryptCookies` writes it, not yet URL-encoded. */
@@ -177,7 +199,11 @@ export class Encryptor {
       const format = readCookieFormat(options)
       const boundName = toText(name, "The cookie's name")
       const plain = format === 'serialized' ? serialize(value) : toData(value, "The cookie's value")
-      return this.#sealer().seal(plain, format === 'prefixed' ? boundName : undefined)
+      const sealer = sealerOf(this)
+      if (format !== 'prefixed-serialized')
+        return sealer.seal(plain, format === 'prefixed' ? boundName : undefined)
+      // The addon adds a prefix only as it seals.
+      return sealer.seal(serialize(sealer.openBytes(sealer.seal(plain, boundName))))
     })
   }
 
@@ -186,34 +212,65 @@ export class Encryptor {
     return withEncryptorErrors(() => {
       const format = readCookieFormat(options)
       const boundName = toText(name, "The cookie's name")
-      const plain = this.#sealer().open(toPayload(payload), format === 'prefixed' ? boundName : undefined)
+      const sealer = sealerOf(this)
+      let plain = sealer.open(toPayload(payload), format === 'prefixed' ? boundName : undefined)
       if (format === 'serialized') return unserialize<string>(plain)
+      if (format === 'prefixed-serialized') plain = removePrefix(sealer, boundName, unserialize(plain))
       if (typeof plain === 'string') return plain
       throw new EncryptorError("The cookie's value is not UTF-8", 'POLYCIPHER_BAD_PAYLOAD')
     })
   }
+}
 
-  #sealer(): Sealer {
-    if (typeof this.#keys === 'string') throw new EncryptorError(this.#keys, 'POLYCIPHER_BAD_KEY')
-    return this.#keys
-  }
+function sealerIn({ keys }: State): Sealer {
+  if (typeof keys === 'string') throw new EncryptorError(keys, 'POLYCIPHER_BAD_KEY')
+  return keys
+}
 
-  /** The text that `data` is encrypted as, or `undefined` if it is serialized. */
-  #asText(method: string, data: unknown, force: unknown): string | undefined {
-    const forced = force === true
-    if (data === undefined || (!data && !forced)) throw new EncryptorError(`${method} no data given`)
-    if (forced && this.#serializer.wrapsText) return undefined
-    if (typeof data === 'string') return data
-    if (typeof data === 'number' || typeof data === 'bigint') return String(data)
-    if (typeof data === 'object' || forced) return undefined
-    throw new EncryptorError(`${method} cannot write a ${typeof data} as text. Pass force to serialize it.`)
-  }
+/** @internal Throws if a key is bad. */
+export function sealerOf(encryptor: Encryptor): Sealer {
+  return sealerIn(hidden.of(encryptor))
+}
+
+function signerOf(text: string | undefined): Signer | undefined {
+  return text === undefined ? undefined : new Signer((owner) => native.hmac(owner, 'sha256', text, true))
+}
+
+/** @internal The hex HMAC-SHA256 under the text of the key, or of the key and then each previous one. */
+export function signersOf(encryptor: Encryptor, keys: 'current' | 'all'): Signer[] {
+  const state = hidden.of(encryptor)
+  sealerIn(state)
+  return state.signers.slice(0, keys === 'all' ? undefined : 1).map((signer, position) => {
+    if (signer) return signer
+    throw new EncryptorError(
+      `Laravel signs with a key's text, which bytes do not tell. Give ${position === 0 ? 'key' : `previous key ${position}`} as the string that Laravel has, with its base64:`,
+      'POLYCIPHER_BAD_KEY',
+    )
+  })
+}
+
+/** The text that `data` is encrypted as, or `undefined` if it is serialized. */
+function asText({ serializer }: State, method: string, data: unknown, force: unknown): string | undefined {
+  const forced = force === true
+  if (data === undefined || (!data && !forced)) throw new EncryptorError(`${method} no data given`)
+  if (forced && serializer.wrapsText) return undefined
+  if (typeof data === 'string') return data
+  if (typeof data === 'number' || typeof data === 'bigint') return String(data)
+  if (typeof data === 'object' || forced) return undefined
+  throw new EncryptorError(`${method} cannot write a ${typeof data} as text. Pass force to serialize it.`)
+}
+
+/** The addon checks a prefix only as it opens, so the value is sealed again for it. */
+function removePrefix(sealer: Sealer, name: string, prefixed: unknown): Plain {
+  if (typeof prefixed === 'string' || Buffer.isBuffer(prefixed))
+    return sealer.open(sealer.seal(prefixed), name)
+  throw new EncryptorError("The cookie's value is not a serialized string", 'POLYCIPHER_BAD_PAYLOAD')
 }
 
 function forOneCall(method: string, key: string | Uint8Array, data: unknown): Encryptor {
   if (!key) throw new EncryptorError(`${method} no key given`, 'POLYCIPHER_BAD_KEY')
   if (!data) throw new EncryptorError(`${method} no data given`)
-  return new Encryptor({ key })
+  return new Encryptor({ key, [ONE_CALL]: true } as EncryptorOptions)
 }
 
 function toPayload(payload: unknown): string {

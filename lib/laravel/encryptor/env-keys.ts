@@ -1,7 +1,8 @@
 // The keys that Laravel would take from an environment.
 
 import { toText } from '../../values/arguments.js'
-import { assertExpanded, readVariable } from '../env/index.js'
+import { assertExpanded } from '../env/unexpanded.js'
+import { readVariable } from '../env/values.js'
 
 type Env = Record<string, unknown>
 

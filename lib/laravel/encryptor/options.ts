@@ -26,9 +26,10 @@ export interface EncryptorOptions {
 
 /**
  * What a cookie's plaintext is. `prefixed` is the default, and what Laravel has written since 5.5.50,
- * 6.18.29 and 7.22.2. The older two do not bind a cookie to its name.
+ * 6.18.29 and 7.22.2. `prefixed-serialized` is that under `EncryptCookies::$serialize`. The older two do
+ * not bind a cookie to its name.
  */
-export type CookieFormat = 'prefixed' | 'plain' | 'serialized'
+export type CookieFormat = 'prefixed' | 'prefixed-serialized' | 'plain' | 'serialized'
 
 export interface CookieOptions {
   format?: CookieFormat
@@ -80,9 +81,30 @@ export function readKeys({ key, previous_keys }: Partial<EncryptorOptions>): Dat
 /** @internal */
 export function readCookieFormat(options: CookieOptions | undefined): CookieFormat {
   const { format = 'prefixed' } = toOptions(options)
-  if (format === 'prefixed' || format === 'plain' || format === 'serialized') return format
+  if (['prefixed', 'prefixed-serialized', 'plain', 'serialized'].includes(format)) return format
   throw new EncryptorError(
-    'Unsupported cookie format. Use prefixed, plain or serialized.',
+    'Unsupported cookie format. Use prefixed, plain, serialized or prefixed-serialized.',
     'POLYCIPHER_UNSUPPORTED',
   )
+}
+
+/**
+ * @internal `APP_KEY` as Laravel has it, which is what it signs with. Bytes do not tell: they may have been
+ * written raw or in base64.
+ */
+export function keyText(key: Data): string | undefined {
+  if (typeof key !== 'string') return undefined
+  const bare = key
+    .replace(/^[\t\n\f\r ]+|(?<![\t\n\f\r ])[\t\n\f\r ]+$/g, '')
+    .replace(/^(["'])\s*(.*\S)\s*\1$/s, '$2')
+  const isRaw = (text: string): boolean => [16, 32].includes(Buffer.byteLength(text))
+  if (bare.startsWith('base64:') || isRaw(bare)) return bare
+  const digits = bare
+    .replaceAll('-', '+')
+    .replaceAll('_', '/')
+    .replace(/[^A-Za-z\d+/]/g, '')
+  // Laravel takes no base64 without its mark, and `key:generate` pads it.
+  if (digits.length === 22 || digits.length === 43)
+    return `base64:${digits.padEnd(digits.length === 22 ? 24 : 44, '=')}`
+  return isRaw(key) ? key : undefined
 }

@@ -1,28 +1,26 @@
 // The one reader of .env files.
 
 import { isUtf8 } from 'node:buffer'
-import { readFileSync } from 'node:fs'
 import { badArgument } from '../../errors.js'
 import { UNREADABLE, decodeText } from '../../files/text-file.js'
 import { describe } from '../../values/arguments.js'
+import { fileSystem } from '../file-system.js'
 import { parseEntries } from './parse.js'
 import { assertExpanded } from './unexpanded.js'
-import { type EnvValue, processVariable, resolveEntries, toEnvValue } from './values.js'
+import { type EnvValue, loaded, resolveEntries, toEnvValue } from './values.js'
 
 export { assertExpanded }
 export type { EnvValue }
 
 const KEY_VARIABLES = new Set(['APP_KEY', 'APP_PREVIOUS_KEYS'])
 
-/** What `loadEnv` returned. */
-const loaded = new WeakSet<object>()
-
 function readBytes(file: unknown): Buffer {
   if (typeof file !== 'string' && !(file instanceof URL)) {
     throw badArgument(`file must be a path, not ${describe(file)}`)
   }
+  const { fs } = fileSystem()
   try {
-    return readFileSync(file)
+    return fs.readFileSync(file)
   } catch (error) {
     // Neither the path nor the cause is passed on: it may be the file's text, given by mistake.
     throw badArgument(`Cannot read the .env file: ${(error as NodeJS.ErrnoException).code}`)
@@ -48,16 +46,6 @@ export function loadEnv(file: string | URL): Record<string, EnvValue> {
   const env = Object.fromEntries(Array.from(values, ([name, text]) => [name, toEnvValue(text)]))
   loaded.add(env)
   return env
-}
-
-/** @internal As Laravel's `env()`. What `loadEnv` gave has only the file's names, so the process has the rest. */
-export function readVariable(env: Record<string, unknown>, name: string): unknown {
-  if (loaded.has(env) && Object.hasOwn(env, name)) return env[name]
-  const value = loaded.has(env) ? processVariable(name) : env[name]
-  if (typeof value !== 'string') return value
-  // Quotes stay, since a key's reader knows whether they are part of a raw key.
-  const word = toEnvValue(value.trim().replace(/^(["'])(.*)\1$/, '$2'))
-  return word && word !== true ? value : word
 }
 
 /**

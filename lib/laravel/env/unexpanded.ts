@@ -1,7 +1,6 @@
 // Tells a key from the text that stands in for one until a shell, template or secret store replaces it.
 
 import { badKey } from '../../errors.js'
-import { UNREADABLE } from '../../files/text-file.js'
 
 /** `${NAME}` and `${NAME:-default}`, which count anywhere in a value. */
 const BRACED = /\$\{(?:[\w.]+|[A-Z_][A-Z\d_]+:?[-=?+][^{}]*)\}/
@@ -33,7 +32,7 @@ export function assertExpanded(name: string, value: string): void {
     )
   }
   // Base64 skips such a character, and has the wrong length if one of its own was lost.
-  if (keys.some((key) => key.includes(UNREADABLE) && !key.trimStart().startsWith('base64:'))) {
+  if (keys.some((key) => key.includes('\ufffd') && !key.trimStart().startsWith('base64:'))) {
     throw badKey(`${name} holds bytes that are not UTF-8, which would change the key. Save it as UTF-8`)
   }
 }

@@ -16,6 +16,9 @@ const WORDS = new Map<string, EnvValue>([
   ['null', null],
 ])
 
+/** @internal What `loadEnv` returned. */
+export const loaded = new WeakSet<object>()
+
 /** @internal */
 export function processVariable(name: string): string | undefined {
   return Object.hasOwn(process.env, name) ? process.env[name] : undefined
@@ -49,4 +52,14 @@ export function resolveEntries(entries: Entry[], winner: 'process' | 'file'): Ma
 export function toEnvValue(text: string): EnvValue {
   const word = WORDS.get(text.replace(/^\((\w+)\)$/, '$1').toLowerCase())
   return word === undefined ? text.replace(/^(["'])([^\n]*)\1$/, '$2') : word
+}
+
+/** @internal As Laravel's `env()`. What `loadEnv` gave has only the file's names, so the process has the rest. */
+export function readVariable(env: Record<string, unknown>, name: string): unknown {
+  if (loaded.has(env) && Object.hasOwn(env, name)) return env[name]
+  const value = loaded.has(env) ? processVariable(name) : env[name]
+  if (typeof value !== 'string') return value
+  // Quotes stay, since a key's reader knows whether they are part of a raw key.
+  const word = toEnvValue(value.trim().replace(/^(["'])(.*)\1$/, '$2'))
+  return word && word !== true ? value : word
 }

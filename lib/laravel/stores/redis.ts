@@ -2,11 +2,12 @@
 
 import { badArgument } from '../../errors.js'
 import { describe, isObject, toData, toOptions, toText } from '../../values/arguments.js'
+import { lifetimeSeconds, toLifetime } from './expiry.js'
 import { SessionStore } from './store.js'
 
-/** A client of ioredis, or of node-redis 4 or later. Wrap any other as `{ getBuffer(key) }`. */
+/** A client of ioredis, or of node-redis 4 or later. Wrap any other as `{ getBuffer(key), expire(key, seconds) }`. */
 export type RedisClient =
-  | { getBuffer(key: string): PromiseLike<Uint8Array | null> }
+  | { getBuffer(key: string): PromiseLike<Uint8Array | null>; expire?(key: string, seconds: number): unknown }
   | { withTypeMapping(mapping: any): unknown }
   | { commandOptions(options: any): unknown }
 
@@ -14,10 +15,12 @@ export interface RedisStoreOptions {
   /** On the database that Laravel's sessions use. You connect it and close it. */
   client: RedisClient
   /**
-   * All of the key before the id, such as `laravel-database-laravel-cache-`. A client's own `keyPrefix`
-   * goes in front, unless this already starts with it.
+   * All of the key before the id, such as `laravel-database-laravel-cache-`. The `keyPrefix` of ioredis
+   * or node-redis 6 goes in front, unless this already starts with it.
    */
   prefix: string
+  /** `config('session.lifetime')`, in minutes, for keeping a session alive. The default is 120. */
+  lifetime?: number
 }
 
 /** node-redis names a reply's type by its first byte in the protocol. */
@@ -38,20 +41,35 @@ function bytesGetter(client: unknown): (key: string) => unknown {
   )
 }
 
-/** What the client itself puts before each key. node-redis's clusters and pools have no `options`. */
-function ownPrefix(client: any): string {
-  return String(client.options?.keyPrefix ?? client['_keyPrefix'] ?? '')
+/** @internal What the client itself puts before each key. node-redis 4 and 5 keep the option and ignore it. */
+export function ownPrefix(client: RedisClient): string {
+  const { getBuffer, options, _keyPrefix: applied } = client as Record<string, unknown>
+  const isIoredis = typeof getBuffer === 'function' && isObject(options)
+  return String((isIoredis ? options.keyPrefix : applied) ?? '')
+}
+
+function refuse(): never {
+  throw badArgument('Keeping a Redis session alive needs a client with expire(key, seconds)')
 }
 
 /** Laravel's `redis` driver. Redis itself expires the sessions. */
 export function redisStore(options: RedisStoreOptions): SessionStore {
-  const { client, prefix } = toOptions(options)
+  const { client, prefix, lifetime: minutes } = toOptions(options)
   const getBytes = bytesGetter(client)
   const whole = toText(prefix, 'prefix')
-  const added = ownPrefix(client)
+  const lifetime = toLifetime(minutes)
+  const added = ownPrefix(client as RedisClient)
   const rest = whole.startsWith(added) ? whole.slice(added.length) : whole
-  return new SessionStore('redis', async (id) => {
-    const value = await getBytes(rest + id)
-    return value === null ? null : toData(value, "The Redis client's reply")
+  const { expire } = client as { expire?: unknown }
+  return new SessionStore({
+    driver: 'redis',
+    place: `Redis under the prefix ${JSON.stringify(added + rest)}`,
+    lifetime,
+    fetch: (id) => getBytes(rest + id),
+    check: (value) => (value === null ? null : toData(value, "The Redis client's reply")),
+    touch:
+      typeof expire === 'function'
+        ? async (id) => Number(await expire.call(client, rest + id, lifetimeSeconds(lifetime))) === 1
+        : { refuse },
   })
 }

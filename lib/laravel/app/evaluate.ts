@@ -1,0 +1,203 @@
+// Works out the expressions that config files are written in. Anything else is unknown, and nothing runs.
+
+import { slug, snake } from './names.js'
+import { type Token, isGroup, isName, isSign, listed, split } from './tokens.js'
+import {
+  type Known,
+  type PhpArray,
+  UNKNOWN,
+  type Value,
+  arrayOf,
+  toBool,
+  toNumber,
+  toText,
+  withKnown,
+  withTexts,
+} from './values.js'
+
+/** What a file's expressions can ask of the app. */
+export interface Helpers {
+  /** `undefined` if the variable is not set. */
+  env(name: string): Value | undefined
+  basePath(path: string): Value
+  storagePath(path: string): Value
+}
+
+export interface Scope {
+  readonly helpers: Helpers
+  readonly variables: Map<string, Value>
+  /** Each imported class by its short name, both in lower case. */
+  readonly imports: Map<string, string>
+}
+
+export const newScope = (helpers: Helpers): Scope => ({ helpers, variables: new Map(), imports: new Map() })
+
+/** No real expression has as many tokens outside its brackets. It bounds the recursion. */
+const MAX_TOKENS = 40
+/** A variable that is added to itself doubles, so a few dozen lines would fill the memory. */
+const MAX_TEXT = 2 ** 16
+const SIGNS = ['?', ':', '??', '===', '!==', '==', '!=', '.', '+', '-', '*', '!', '::']
+const CONSTANTS = new Map<string, Value>([
+  ['true', true],
+  ['false', false],
+  ['null', null],
+])
+
+const not = (value: Value): Value => withKnown([toBool(value)], (flag) => !flag)
+const toInt = (value: Value): Value => withKnown([toNumber(value)], (number) => Math.trunc(number as number))
+const CASTS = new Map<string, (value: Value) => Value>([
+  ['int', toInt],
+  ['string', toText],
+  ['bool', toBool],
+])
+
+function arithmetic(operate: (a: number, b: number) => number): (a: Known, b: Known) => Value {
+  return (a, b) => withKnown([toNumber(a), toNumber(b)], operate as (...known: Known[]) => Value)
+}
+
+const identical = (a: Known, b: Known): Value => (a instanceof Map || b instanceof Map ? UNKNOWN : a === b)
+
+/** Only two words compare alike under `==` and `===`. */
+function equal(a: Known, b: Known): Value {
+  return [a, b].every((side) => typeof side === 'string' && /^[a-z]/i.test(side)) ? a === b : UNKNOWN
+}
+
+/** From the loosest to the tightest. Those of one level apply from the left. */
+const OPERATORS: Record<string, (a: Known, b: Known) => Value>[] = [
+  { '===': identical, '!==': (a, b) => not(identical(a, b)), '==': equal, '!=': (a, b) => not(equal(a, b)) },
+  { '.': (...sides) => withTexts(sides, (a, b) => (a.length + b.length > MAX_TEXT ? UNKNOWN : a + b)) },
+  { '+': arithmetic((a, b) => a + b), '-': arithmetic((a, b) => a - b) },
+  { '*': arithmetic((a, b) => a * b) },
+]
+
+function withoutFalse(list: Value): Value {
+  if (!(list instanceof Map) || [...list.values()].some((item) => toBool(item) === UNKNOWN)) return UNKNOWN
+  return new Map([...list].filter(([, item]) => toBool(item)))
+}
+
+/** Each with the most arguments that it is understood with. */
+const FUNCTIONS = new Map<string, [most: number, call: (args: Value[], helpers: Helpers) => Value]>([
+  [
+    'env',
+    [
+      2,
+      ([name, fallback = null], { env }) =>
+        withTexts([name], (text) => (env(text) === undefined ? fallback : (env(text) as Value))),
+    ],
+  ],
+  ['illuminate\\support\\str::slug', [2, (args) => withTexts(args, slug)]],
+  ['str_slug', [2, (args) => withTexts(args, slug)]],
+  ['illuminate\\support\\str::snake', [2, (args) => withTexts(args, snake)]],
+  ['storage_path', [1, (args, { storagePath }) => withTexts(args, storagePath)]],
+  ['base_path', [1, (args, { basePath }) => withTexts(args, basePath)]],
+  ['explode', [2, (args) => withTexts(args, (sign, text = '') => arrayOf(text.split(sign)))]],
+  ['array_filter', [1, ([list]) => withoutFalse(list)]],
+  ['empty', [1, ([value]) => not(value)]],
+])
+
+function call(name: string, { inner }: Token, scope: Scope): Value {
+  const [most, run] = FUNCTIONS.get(name.toLowerCase().replace(/^\\/, '')) ?? [0]
+  const args = listed(inner)
+  // A named or spread argument is in no known place.
+  const isPlaced = ([first, second]: Token[]): boolean => !isSign(first, '...') && !isSign(second, ':')
+  if (!run || args.length === 0 || args.length > most || !args.every(isPlaced)) return UNKNOWN
+  return run(
+    args.map((argument) => evaluate(argument, scope)),
+    scope.helpers,
+  )
+}
+
+function readArray({ inner }: Token, scope: Scope): PhpArray {
+  const array: PhpArray = new Map()
+  let next = 0
+  function put(key: string | typeof UNKNOWN, value: Value): void {
+    // An unknown key may replace any before it.
+    if (key === UNKNOWN) array.clear()
+    else if (/^\d+$/.test(key)) next = Math.max(next, Number(key) + 1)
+    array.set(key, key === UNKNOWN ? UNKNOWN : value)
+  }
+  for (const item of listed(inner)) {
+    const arrow = item.findIndex((token) => isSign(token, '=>'))
+    if (isSign(item[0], '...')) {
+      const spread = evaluate(item.slice(1), scope)
+      if (!(spread instanceof Map) || spread.size + array.size > MAX_TEXT) put(UNKNOWN, UNKNOWN)
+      else
+        spread.forEach((value, key) => put(key !== UNKNOWN && /^\d+$/.test(key) ? String(next) : key, value))
+    } else if (arrow === -1) put(String(next), evaluate(item, scope))
+    else put(toText(evaluate(item.slice(0, arrow), scope)), evaluate(item.slice(arrow + 1), scope))
+  }
+  return array
+}
+
+function single(token: Token, scope: Scope): Value {
+  const { kind, text } = token
+  if (kind === 'string') return text
+  if (kind === 'number')
+    return /^(?:0|[1-9][\d_]*)(?:\.\d+)?$/.test(text) ? Number(text.replaceAll('_', '')) : UNKNOWN
+  if (isGroup(token, '[')) return readArray(token, scope)
+  if (isGroup(token, '(')) return evaluate(token.inner, scope)
+  const [table, name] = kind === 'name' ? [CONSTANTS, text.toLowerCase()] : [scope.variables, text]
+  return table.has(name) ? (table.get(name) as Value) : UNKNOWN
+}
+
+function operand(tokens: Token[], scope: Scope): Value {
+  const [first, second, third, fourth] = tokens
+  if (tokens.length === 1) return single(first, scope)
+  if (isSign(first, '!')) return not(operand(tokens.slice(1), scope))
+  const cast = isGroup(first, '(') && first.inner.length === 1 && isName(first.inner[0], ...CASTS.keys())
+  if (cast) return CASTS.get(first.inner[0].text.toLowerCase())?.(operand(tokens.slice(1), scope)) ?? UNKNOWN
+  if (first?.kind !== 'name' || !isGroup(tokens.at(-1), '(')) return UNKNOWN
+  if (tokens.length === 2)
+    return isName(first, 'array') ? readArray(second, scope) : call(first.text, second, scope)
+  if (tokens.length !== 4 || !isSign(second, '::')) return UNKNOWN
+  return call(`${scope.imports.get(first.text.toLowerCase()) ?? first.text}::${third.text}`, fourth, scope)
+}
+
+function binary(tokens: Token[], scope: Scope): Value {
+  for (const level of OPERATORS) {
+    const at = tokens.findLastIndex((token) => isSign(token, ...Object.keys(level)))
+    if (at !== -1)
+      return withKnown(
+        [binary(tokens.slice(0, at), scope), binary(tokens.slice(at + 1), scope)],
+        level[tokens[at].text],
+      )
+  }
+  return operand(tokens, scope)
+}
+
+function coalesced(tokens: Token[], scope: Scope): Value {
+  return split(tokens, '??').reduce<Value>((value, part) => value ?? binary(part, scope), null)
+}
+
+export function evaluate(tokens: Token[], scope: Scope): Value {
+  // Another operator may bind more loosely than ours, so nothing beside it can be trusted.
+  const isForeign = (token: Token): boolean =>
+    token.kind === 'sign' ? !SIGNS.includes(token.text) : isName(token, 'and', 'or', 'xor')
+  if (tokens.length > MAX_TOKENS || tokens.some(isForeign)) return UNKNOWN
+  const [condition, branches, ...nested] = split(tokens, '?')
+  if (!branches) return coalesced(condition, scope)
+  const [yes, no, ...others] = split(branches, ':')
+  if (!no || nested.length + others.length > 0) return UNKNOWN
+  const tested = coalesced(condition, scope)
+  return withKnown([toBool(tested)], (holds) =>
+    holds && yes.length === 0 ? tested : coalesced(holds ? yes : no, scope),
+  )
+}
+
+/** What a file returns, if all that comes before is imports and plain assignments. */
+export function evaluateFile(tokens: Token[], helpers: Helpers): Value {
+  const scope = newScope(helpers)
+  for (const [first, ...rest] of listed(tokens, ';')) {
+    if (isName(first, 'return')) return evaluate(rest, scope)
+    if (first.kind === 'variable' && isSign(rest[0], '=')) {
+      const value = evaluate(rest.slice(1), scope)
+      // What is not understood may have changed a variable that it was given.
+      if (value === UNKNOWN) scope.variables.clear()
+      scope.variables.set(first.text, value)
+    } else if (isName(first, 'use') && (rest.length === 1 || (rest.length === 3 && isName(rest[1], 'as')))) {
+      const [full, , alias = full] = rest.map(({ text }) => text.toLowerCase())
+      scope.imports.set(alias.slice(alias.lastIndexOf('\\') + 1), full)
+    } else if (!isName(first, 'declare')) return UNKNOWN
+  }
+  return UNKNOWN
+}

@@ -1,0 +1,182 @@
+// The options of `LaravelSessions`, from a Laravel app's folder.
+
+import { toOptions } from '../../values/arguments.js'
+import type { SessionDriver } from '../decode.js'
+import { Encryptor } from '../encryptor/encryptor.js'
+import type { CookieFormat, EncryptorOptions } from '../encryptor/options.js'
+import { assertExpanded } from '../env/unexpanded.js'
+import type { EnvValue } from '../env/values.js'
+import { knownOptions } from '../options.js'
+import type { CsrfMode, LaravelSessionsOptions, SessionCookieAttributes } from '../settings.js'
+import type { DatabaseStoreOptions } from '../stores/database.js'
+import type { RedisClient } from '../stores/redis.js'
+import type { Config } from './config.js'
+import { AppFolder, isAtLeast } from './folder.js'
+import { bootstrapArgument, cookiesProperty } from './middleware.js'
+import { Settler, filledText, flag, known, text, texts } from './settle.js'
+import { storeOf } from './store.js'
+import { UNKNOWN, type Value } from './values.js'
+
+/** What the app's driver needs, and overrides for any setting. */
+export interface FromAppOptions extends Partial<LaravelSessionsOptions>, Partial<DatabaseStoreOptions> {
+  /** A client on the Redis database of the app's sessions. */
+  redis?: RedisClient
+  /** All of a session's Redis key before the id. */
+  prefix?: string
+  /** `config('session.files')`. */
+  path?: string
+  /** `config('session.driver')`. */
+  driver?: SessionDriver
+  /** `config('app.cipher')`. */
+  cipher?: EncryptorOptions['cipher']
+  /** Takes the place of the app's `.env`. */
+  env?: Record<string, EnvValue | undefined>
+}
+
+const OPTIONS: (keyof FromAppOptions)[] = [
+  'redis',
+  'query',
+  'touch',
+  'env',
+  'encryptor',
+  'cipher',
+  'cookie',
+  'store',
+  'driver',
+  'path',
+  'prefix',
+  'lifetime',
+  'encrypt',
+  'serialization',
+  'format',
+  'except',
+  'guard',
+  'idPattern',
+  'csrf',
+  'allowSameSite',
+  'cookieAttributes',
+  'expireOnClose',
+]
+
+function encryptorOf(settler: Settler, given: FromAppOptions): Encryptor {
+  const key = settler.settle('encryptor', 'app.key', (config) => text(config.get('app', 'key')))
+  const previous = settler.settle('encryptor', 'app.previous_keys', (config) =>
+    isAtLeast(config.version, 11) ? texts(config.get('app', 'previous_keys')) : [],
+  )
+  for (const old of previous) assertExpanded('APP_PREVIOUS_KEYS', old)
+  const cipher =
+    given.cipher ??
+    settler.settle('cipher', 'app.cipher', (config) => filledText(config.get('app', 'cipher')))
+  return Encryptor.fromEnv({ APP_KEY: key }, { cipher, previous_keys: previous })
+}
+
+function formatOf({ app, version }: Config): CookieFormat {
+  const hasPrefix = isAtLeast(version, 7, 22, 2) || (version[0] === 6 && isAtLeast(version, 6, 18, 29))
+  if (!hasPrefix) return known<CookieFormat>(UNKNOWN)
+  return flag(cookiesProperty(app, '$serialize')) ? 'prefixed-serialized' : 'prefixed'
+}
+
+function exceptOf({ app }: Config): string[] {
+  return [
+    ...texts(cookiesProperty(app, '$except')),
+    ...texts(bootstrapArgument(app, 'encryptCookies', 'except', 0)),
+  ]
+}
+
+function serializationOf(config: Config): 'php' | 'json' {
+  return isAtLeast(config.version, 9) && text(config.get('session', 'serialization')) === 'json'
+    ? 'json'
+    : 'php'
+}
+
+/** A default guard that reads tokens is not the one that a browser logs in through. */
+function guardOf(config: Config): string {
+  const guard = filledText(config.get('auth', 'defaults', 'guard'))
+  const driver = config.get('auth', 'guards', guard, 'driver')
+  return known(
+    guard === 'sanctum' || ['token', 'passport', 'sanctum', 'jwt'].includes(driver as string)
+      ? UNKNOWN
+      : guard,
+  )
+}
+
+/** With no version to go by, it is the token, which every version takes. */
+function csrfOf(settler: Settler): CsrfMode {
+  if (
+    settler.settle('csrf', 'the CSRF mode', ({ app }) =>
+      flag(bootstrapArgument(app, 'preventRequestForgery', 'originOnly', 1)),
+    )
+  )
+    return 'origin'
+  const isNew = settler.version ? isAtLeast(settler.version, 13) : settler.app.calls('preventrequestforgery')
+  return isNew ? 'origin-or-token' : 'token'
+}
+
+function cookieAttributesOf(
+  settler: Settler,
+  given: SessionCookieAttributes | undefined,
+): SessionCookieAttributes {
+  const attributes = { ...toOptions(given, 'cookieAttributes') }
+  function fill<Name extends keyof SessionCookieAttributes>(
+    name: Name,
+    key: string,
+    convert: (value: Value) => SessionCookieAttributes[Name],
+  ): void {
+    attributes[name] ??= settler.settle(`cookieAttributes.${name}`, `session.${key}`, (config) =>
+      convert(config.get('session', key)),
+    )
+  }
+  // Left unset, it follows the request, which `touch` does not see. The app's URL is the next best sign.
+  const secureUrl = (): true | undefined =>
+    settler.hint((config) => text(config.get('app', 'url')))?.startsWith('https:') || undefined
+  fill('path', 'path', (value) => text(value) || '/')
+  fill('domain', 'domain', (value) => text(value) || undefined)
+  fill('secure', 'secure', (value) => (value === null ? secureUrl() : flag(value)))
+  fill('httpOnly', 'http_only', (value) => flag(value ?? true))
+  fill('sameSite', 'same_site', (value) => (text(value).toLowerCase() as 'lax') || false)
+  fill('partitioned', 'partitioned', flag)
+  return attributes
+}
+
+/** @internal */
+export function readApp(
+  folder: unknown,
+  options: FromAppOptions | undefined,
+): { options: LaravelSessionsOptions; mayPredate8: boolean } {
+  const given = knownOptions(options, OPTIONS)
+  const settler = new Settler(
+    new AppFolder(folder, given.env && (toOptions(given.env, 'env') as Record<string, unknown>)),
+  )
+  function setting<Name extends keyof LaravelSessionsOptions, T>(
+    option: Name,
+    name: string,
+    read: (config: Config) => T,
+  ): NonNullable<FromAppOptions[Name]> | T {
+    return given[option] ?? settler.settle(option, name, read)
+  }
+  const csrf = given.csrf ?? csrfOf(settler)
+  return {
+    mayPredate8: !settler.version || !isAtLeast(settler.version, 8),
+    options: {
+      cookie: setting('cookie', 'session.cookie', (config) => filledText(config.get('session', 'cookie'))),
+      encryptor: given.encryptor ?? encryptorOf(settler, given),
+      store: given.store ?? storeOf(settler, given),
+      encrypt: setting('encrypt', 'session.encrypt', (config) => flag(config.get('session', 'encrypt'))),
+      serialization: setting('serialization', 'session.serialization', serializationOf),
+      format: setting('format', "the cookies' format", formatOf),
+      except: setting('except', 'which cookies are not encrypted', exceptOf),
+      guard: setting('guard', "the sessions' guard", guardOf),
+      idPattern: given.idPattern,
+      csrf,
+      allowSameSite:
+        csrf !== 'token' &&
+        setting('allowSameSite', 'whether same-site requests pass', ({ app }) =>
+          flag(bootstrapArgument(app, 'preventRequestForgery', 'allowSameSite', 2)),
+        ),
+      cookieAttributes: cookieAttributesOf(settler, given.cookieAttributes),
+      expireOnClose: setting('expireOnClose', 'session.expire_on_close', (config) =>
+        flag(config.get('session', 'expire_on_close')),
+      ),
+    },
+  }
+}

@@ -1,0 +1,43 @@
+// Laravel's `Str::slug` and `Str::snake`, which make cookie names and prefixes of `APP_NAME`.
+
+import { UNKNOWN, type Value } from './values.js'
+
+/** Latin letters that are not a plain one with an accent. */
+const SPELLINGS: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  þ: 'th',
+  ð: 'd',
+  đ: 'd',
+  ø: 'o',
+  ł: 'l',
+  ı: 'i',
+}
+
+function withoutAccent(letter: string): string {
+  return SPELLINGS[letter.toLowerCase()] ?? letter.normalize('NFD')[0]
+}
+
+/** Other scripts are unknown: Laravel spells them by tables that change with its dependencies. */
+export function slug(title: string, separator = '-'): Value {
+  const ascii = title.replace(/[À-ž]/g, withoutAccent)
+  if (/[^ -~]/.test(ascii) || !['-', '_'].includes(separator)) return UNKNOWN
+  return ascii
+    .toLowerCase()
+    .replaceAll('@', ' at ')
+    .replace(/[^\w -]/g, '')
+    .split(/[ _-]/)
+    .filter((word) => word !== '')
+    .join(separator)
+}
+
+export function snake(text: string, delimiter = '_'): Value {
+  // PHP's versions differ on a final sigma.
+  if (text.includes('Σ')) return UNKNOWN
+  return text
+    .replace(/(?<=^|[ \t\r\n\f\v])[a-z]/g, (letter) => letter.toUpperCase())
+    .replace(/\s/g, '')
+    .replace(/(?<=.)(?=[A-Z])/g, () => delimiter)
+    .toLowerCase()
+}

@@ -1,0 +1,126 @@
+// The store that an app keeps its sessions in.
+
+import { badArgument, failure } from '../../errors.js'
+import { fileSystem } from '../file-system.js'
+import { cookieStore } from '../stores/cookie.js'
+import { databaseStore } from '../stores/database.js'
+import { fileStore } from '../stores/file.js'
+import { ownPrefix, redisStore } from '../stores/redis.js'
+import { type SessionStore, backendOf } from '../stores/store.js'
+import type { Config } from './config.js'
+import { isAtLeast } from './folder.js'
+import type { FromAppOptions } from './index.js'
+import { type Settler, filledText, flag, known, text } from './settle.js'
+import { UNKNOWN, type Value, toNumber } from './values.js'
+
+const orElse = (value: Value, fallback: string): string => (flag(value) ? text(value) : fallback)
+const connectionOf = (config: Config): string => orElse(config.get('session', 'connection'), 'default')
+
+function cachePrefix(config: Config): string {
+  const own = isAtLeast(config.version, 13, 20) ? config.get('session', 'prefix') : null
+  if (flag(own)) return text(own)
+  const store = orElse(config.get('session', 'store'), 'redis')
+  if (![null, 'redis'].includes(known(config.get('cache', 'stores', store, 'driver')) as string))
+    return known<string>(UNKNOWN)
+  const prefix = config.get('cache', 'stores', store, 'prefix') ?? config.get('cache', 'prefix')
+  if (isAtLeast(config.version, 11)) return text(prefix)
+  return flag(prefix) ? `${text(prefix)}:` : ''
+}
+
+function connectionPrefix(config: Config): string {
+  const name = connectionOf(config)
+  const redis = (...path: string[]): Value => config.get('database', 'redis', ...path)
+  const shared = redis('options', 'prefix')
+  const isCluster = redis(name) === null && redis('clusters', name) !== null
+  if (isCluster)
+    return orElse(
+      redis('clusters', name, 'options', 'prefix') ?? redis('clusters', 'options', 'prefix') ?? shared,
+      '',
+    )
+  const plain = redis(name, 'prefix')
+  const inOptions = redis(name, 'options', 'prefix')
+  // Which of these wins has changed between versions and clients.
+  const rivals = plain === null ? [] : [inOptions, isAtLeast(config.version, 11) ? null : shared]
+  if (rivals.some((rival) => rival !== null && rival !== plain)) return known<string>(UNKNOWN)
+  return orElse(plain ?? inOptions ?? shared, '')
+}
+
+/** A URL's path overrides `database`. */
+function redisDatabase(config: Config): string {
+  const setting = (name: string): string => text(config.get('database', 'redis', connectionOf(config), name))
+  return /\/(\d+)(?:$|\?)/.exec(setting('url'))?.[1] ?? setting('database')
+}
+
+function inRedis(
+  settler: Settler,
+  { redis: client, prefix }: FromAppOptions,
+  lifetime: number,
+): SessionStore {
+  const number = settler.hint(redisDatabase)
+  const database = number ? `database ${number}` : 'database'
+  if (!client)
+    throw badArgument(
+      `The app keeps its sessions in Redis. Pass the option redis: a client on its ${database}.`,
+    )
+  const whole =
+    prefix ??
+    settler.settle(
+      'prefix',
+      "the start of a session's Redis key",
+      (config) => connectionPrefix(config) + cachePrefix(config),
+    )
+  const store = redisStore({ client, prefix: whole, lifetime })
+  if (prefix === undefined && !whole.startsWith(ownPrefix(client)))
+    throw badArgument(
+      `The app's Redis keys start with ${JSON.stringify(whole)}, which the client's keyPrefix does not lead to. Pass a client without it, or the option prefix.`,
+    )
+  if (number) backendOf(store).place += `, where the client must be on ${database}`
+  return store
+}
+
+function inDatabase(settler: Settler, { query, touch }: FromAppOptions, lifetime: number): SessionStore {
+  const table = settler.hint((config) => filledText(config.get('session', 'table')))
+  const connection = settler.hint((config) => text(config.get('session', 'connection')))
+  const where = `${table ? `the table ${table}` : 'a table'}${connection ? ` of the connection ${connection}` : ''}`
+  if (!query)
+    throw badArgument(
+      `The app keeps its sessions in ${where}. Pass the option query: a function from an id to its row.`,
+    )
+  const store = databaseStore({ query, touch, lifetime })
+  backendOf(store).place += `, which must be ${where}`
+  return store
+}
+
+function inFiles(settler: Settler, options: FromAppOptions, lifetime: number): SessionStore {
+  if (options.path !== undefined) return fileStore({ path: options.path, lifetime })
+  const { fs, path: paths } = fileSystem()
+  const path = settler.settle('path', 'session.files', (config) => filledText(config.get('session', 'files')))
+  // PHP's working folder is not ours, and a cached path may be that of another container.
+  if (!paths.isAbsolute(path) || (settler.isCached && !fs.existsSync(path)))
+    throw badArgument(
+      `The app keeps its sessions in ${path}, which is relative or not on this machine. Pass the option path.`,
+    )
+  return fileStore({ path, lifetime })
+}
+
+const STORES = new Map([
+  ['file', inFiles],
+  ['database', inDatabase],
+  ['redis', inRedis],
+])
+
+export function storeOf(settler: Settler, options: FromAppOptions): SessionStore {
+  const driver =
+    options.driver ??
+    settler.settle('driver', 'session.driver', (config) => filledText(config.get('session', 'driver')))
+  if (driver === 'cookie') return cookieStore()
+  const make = STORES.get(driver)
+  if (!make) {
+    throw failure(
+      'POLYCIPHER_UNSUPPORTED',
+      `The session driver${typeof driver === 'string' ? ` ${driver}` : ''} is not file, database, redis or cookie. If it stores sessions as one of those does, pass the option driver or store.`,
+    )
+  }
+  const minutes = (config: Config): number => known(toNumber(config.get('session', 'lifetime') ?? UNKNOWN))
+  return make(settler, options, options.lifetime ?? settler.settle('lifetime', 'session.lifetime', minutes))
+}

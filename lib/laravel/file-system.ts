@@ -1,0 +1,30 @@
+// Node's modules for files, loaded on first use, so that cookies can be read where there are none.
+
+import { failure } from '../errors.js'
+
+interface FileSystem {
+  fs: typeof import('node:fs')
+  path: typeof import('node:path')
+  timers: typeof import('node:timers/promises')
+}
+
+let modules: FileSystem | undefined
+
+/** @internal */
+export function fileSystem(): FileSystem {
+  // A bundler, too, passes over a missing module inside `try`.
+  try {
+    modules ??= {
+      fs: require('node:fs'),
+      path: require('node:path'),
+      timers: require('node:timers/promises'),
+    }
+    return modules
+  } catch (cause) {
+    throw failure(
+      'POLYCIPHER_UNSUPPORTED',
+      'There are no files to read here. Pass the settings themselves.',
+      { cause },
+    )
+  }
+}

@@ -1,0 +1,22 @@
+// Checks options.
+
+import { badArgument, shortened } from '../errors.js'
+import { describe, toOptions } from '../values/arguments.js'
+
+/** @internal */
+export function toFlag(value: unknown, name: string, byDefault = false): boolean {
+  if (value === undefined) return byDefault
+  if (typeof value === 'boolean') return value
+  throw badArgument(`${name} must be a boolean, not ${describe(value)}`)
+}
+
+/** @internal For calls where a misspelt option would weaken the result in silence. */
+export function knownOptions<T extends object>(
+  options: T | undefined,
+  names: (keyof T & string)[],
+): Partial<T> {
+  const given = toOptions(options)
+  const unknown = Object.keys(given).find((name) => !(names as string[]).includes(name))
+  if (unknown === undefined) return given
+  throw badArgument(`There is no option ${shortened(unknown)}. The options are ${names.join(', ')}.`)
+}
