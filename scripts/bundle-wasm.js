@@ -5,7 +5,6 @@
 const fs = require('node:fs')
 const path = require('node:path')
 const { deflateRawSync } = require('node:zlib')
-const esbuild = require('esbuild')
 const manifest = require('../package.json')
 const { ROOT } = require('./cargo.js')
 
@@ -15,7 +14,7 @@ const read = (file) => fs.readFileSync(path.resolve(ROOT, file), 'utf8')
 
 /** Returns the files that went into the bundle. */
 async function bundle(options) {
-  const { metafile, warnings } = await esbuild.build({
+  const { metafile, warnings } = await require('esbuild').build({
     absWorkingDir: ROOT,
     bundle: true,
     target: 'es2022',
@@ -100,4 +99,15 @@ async function main() {
   writeLicences([...inNode, ...inBrowser].map((input) => input.replaceAll('\\', '/')))
 }
 
+/** In place of each entry point, an import that no bundler can resolve, so that its error says why. */
+function writeRefusals() {
+  const refusal = "export * from 'polycipher was packed without WebAssembly. Run npm run build:wasm first'\n"
+  for (const host of ['browser', 'workerd']) {
+    fs.mkdirSync(path.join(ROOT, 'dist', host), { recursive: true })
+    for (const { out } of entryPoints(host))
+      fs.writeFileSync(path.join(ROOT, 'dist', host, `${out}.mjs`), refusal)
+  }
+}
+
 if (fs.existsSync(WASM)) main()
+else writeRefusals()
