@@ -25,10 +25,13 @@ function runJavaScript(code, cwd) {
   return runNode(['-e', source], { cwd, env })
 }
 
+/** Alpine has no bash, and its own shell has `pipefail`. Debian's has not. */
+const SHELL = spawnSync('bash', ['-c', ':']).status === 0 ? 'bash' : 'sh'
+
 function runShell(code, cwd) {
-  const npx = 'npx() { "$NODE" "$ROOT/bin/$1.js" "${@:2}"; }'
+  const npx = 'npx() ( program=$1; shift; "$NODE" "$ROOT/bin/$program.js" "$@" )'
   const variables = { ...process.env, ...env, NODE: process.execPath, ROOT }
-  return spawnSync('bash', ['-euo', 'pipefail', '-c', `${npx}\n${code}`], {
+  return spawnSync(SHELL, ['-euo', 'pipefail', '-c', `${npx}\n${code}`], {
     cwd,
     env: variables,
     encoding: 'utf8',
