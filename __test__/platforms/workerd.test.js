@@ -1,0 +1,66 @@
+'use strict'
+// Cloudflare's runtime itself, which unlike Wrangler reports to nobody, reading a cookie that Laravel wrote.
+
+const assert = require('node:assert/strict')
+const { spawn } = require('node:child_process')
+const { once } = require('node:events')
+const { test } = require('node:test')
+const { default: workerd } = require('workerd')
+const { cases } = require('../vectors/laravel.json')
+const { fromRoot, newApp } = require('./support/app.js')
+
+const vector = cases.findLast(
+  ({ on, call, source, returns }) =>
+    call === 'decryptCookie' &&
+    source === 'Laravel 13' &&
+    returns &&
+    Object.keys(on.args[0]).join() === 'key',
+)
+const [{ key }] = vector.on.args
+
+/** Returns the worker's URL. */
+async function serve(t, app) {
+  // As Wrangler does: its conditions, and WebAssembly as a module beside the script.
+  await fromRoot('esbuild').build({
+    absWorkingDir: app,
+    entryPoints: ['worker.mjs'],
+    outfile: 'bundle.mjs',
+    bundle: true,
+    format: 'esm',
+    conditions: ['workerd', 'worker', 'browser'],
+    plugins: [
+      {
+        name: 'wasm',
+        setup: (build) =>
+          build.onResolve({ filter: /\.wasm$/ }, () => ({ path: './polycipher.wasm', external: true })),
+      },
+    ],
+  })
+  const server = spawn(workerd, ['serve', 'config.capnp', '--control-fd=3'], {
+    cwd: app,
+    env: { APP_KEY: key },
+    stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
+  })
+  t.after(() => server.kill('SIGKILL'))
+  const [ready] = await Promise.race([once(server.stdio[3], 'data'), once(server, 'exit')])
+  assert.ok(Buffer.isBuffer(ready), 'workerd did not start')
+  return `http://127.0.0.1:${JSON.parse(ready).port}/`
+}
+
+test("a worker reads Laravel's cookie, and Node reads the worker's", async (t) => {
+  const url = await serve(t, newApp(t, { fixture: 'worker' }))
+  const [name, payload] = vector.args
+  const ask = async (as) => {
+    const cookie = `${as}=${encodeURIComponent(decodeURIComponent(payload))}`
+    return (await fetch(url, { headers: { cookie } })).json()
+  }
+  const encryptor = new (fromRoot('polycipher').Encryptor)({ key })
+
+  const answers = await Promise.all([ask(name), ask(name)])
+  for (const { value, cookie, later } of answers) {
+    const values = [value, encryptor.decryptCookie('seen', cookie), encryptor.decrypt(later)]
+    assert.deepEqual(values, Array(3).fill(vector.returns))
+  }
+  assert.notEqual(answers[0].cookie, answers[1].cookie)
+  assert.deepEqual(await ask('another'), { code: 'POLYCIPHER_AUTH_FAILED' })
+})
