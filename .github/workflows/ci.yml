@@ -19,7 +19,7 @@ env:
 
 jobs:
   check:
-    name: Lint, test, interop and packaging
+    name: Lint, test, interop, other platforms and packaging
     runs-on: ubuntu-latest
     container: rust:bookworm
     steps:
@@ -28,6 +28,7 @@ jobs:
         with:
           node-version: 20
       - run: rustup component add clippy rustfmt
+      - run: rustup target add wasm32-unknown-unknown aarch64-unknown-linux-gnu
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
 
@@ -65,6 +66,40 @@ jobs:
           path: polycipher.*.node
           if-no-files-found: error
 
+  build-wasm:
+    name: Build WebAssembly
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+      - run: rustup target add wasm32-unknown-unknown
+      - run: npm ci --ignore-scripts && npm run build:wasm
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wasm
+          path: polycipher.wasm
+          if-no-files-found: error
+
+  test-wasm:
+    name: Test WebAssembly on Node ${{ matrix.node }}
+    needs: build-wasm
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 24]
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: wasm
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - run: npm ci --ignore-scripts && npm run build:lib && npm test
+
   test:
     name: Test ${{ matrix.platform.target }} on Node ${{ matrix.node }}
     needs: build
@@ -101,7 +136,7 @@ jobs:
   publish:
     name: Publish
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: [check, test]
+    needs: [check, test, test-wasm]
     runs-on: ubuntu-latest
     permissions:
       contents: read
@@ -113,9 +148,13 @@ jobs:
           node-version: 24
       - name: The tag must name the version
         run: test "$GITHUB_REF_NAME" = "v$(node -p "require('./package.json').version")"
+      - uses: actions/download-artifact@v4
+        with:
+          name: wasm
       - run: npm ci --ignore-scripts && npm run build:lib
       - uses: actions/download-artifact@v4
         with:
+          pattern: binary-*
           path: artifacts
       - name: Put each binary in its platform package, and none in the main one
         run: |
@@ -123,7 +162,14 @@ jobs:
           npx napi create-npm-dirs
           npx napi artifacts
           rm -f ./*.node
-      - name: Publish the platform packages, then the one that depends on them
+      - name: Pack the aliases
+        env:
+          # `prepare` would compile again what the tests have passed.
+          npm_config_ignore_scripts: true
+        run: |
+          npm run pack:all -- aliases
+          rm "aliases/polycipher-${GITHUB_REF_NAME#v}.tgz"
+      - name: Publish each package after those that it depends on
         env:
           NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
           npm_config_provenance: true
@@ -133,3 +179,4 @@ jobs:
           npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
           npx napi pre-publish --tag-style npm --no-gh-release
           npm publish --ignore-scripts
+          for tarball in aliases/polycipher-*.tgz; do npm publish "./$tarball"; done
