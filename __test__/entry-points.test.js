@@ -5,6 +5,7 @@ const assert = require('node:assert/strict')
 const path = require('node:path')
 const { describe, test } = require('node:test')
 const manifest = require('../package.json')
+const { runNode } = require('./support/node.js')
 
 const NAMED_EXPORTS = {
   '.': ['EncryptoService', 'Encryptor', 'EncryptorError', 'FieldCipher', 'LaCrypta', 'backend'],
@@ -20,6 +21,9 @@ const NAMED_EXPORTS = {
     'redisStore',
   ],
   './php': ['PhpEnum', 'PhpObject', 'serialize', 'unserialize'],
+  './prisma': ['encryption', 'fieldValue'],
+  './drizzle': ['encrypted', 'withEncryption'],
+  './typeorm': ['encrypted', 'withEncryption'],
   './node-laravel-encryptor': ['Encryptor', 'EncryptorError'],
   './la-crypta': ['LaCrypta'],
   './open-encrypto-object': ['EncryptoService'],
@@ -109,4 +113,17 @@ test("the main entry point has the same classes as the libraries' own", () => {
     without(require('polycipher'), ['FieldCipher', 'backend']),
     Object.assign({}, ...libraries),
   )
+})
+
+test('no entry point but polycipher/drizzle loads an ORM or a driver', () => {
+  const loadedBy = (subpaths) => {
+    const loads = subpaths.map((subpath) => `require('${specifier(subpath)}')`).join(';')
+    const { stdout } = runNode(['-p', `${loads}; Object.keys(require.cache).join()`])
+    return new Set(
+      stdout.match(/(?<=node_modules.)(@prisma|drizzle-orm|typeorm|pg|mysql2|better-sqlite3)\b/g),
+    )
+  }
+  const others = Object.keys({ ...NAMED_EXPORTS, ...CLASSES }).filter((subpath) => subpath !== './drizzle')
+  assert.deepEqual(loadedBy(others), new Set())
+  assert.deepEqual(loadedBy(['./drizzle']), new Set(['drizzle-orm']))
 })
