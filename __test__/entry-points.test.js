@@ -19,6 +19,8 @@ const NAMED_EXPORTS = {
     'loadEnv',
     'readCookies',
     'redisStore',
+    'signUrl',
+    'verifySignedUrl',
   ],
   './php': ['PhpEnum', 'PhpObject', 'serialize', 'unserialize'],
   './prisma': ['encryption', 'fieldValue'],
