@@ -7,6 +7,9 @@ import { parseJson } from '../values/json.js'
 /** Spares ordinary text the call into the addon. */
 const COULD_BE_CIPHERTEXT = /^[\w+/=.:$%-]{12}[\w+/=.:$%\r\n-]*$/
 const ONLY_HEX = /^[\da-f]+$/i
+/** As @47ng/cloak writes for prisma-field-encryption. */
+const CLOAKED = /^v1\.aesgcm256\.[\da-f]{8}\./
+const UNMISTAKABLE = /^(laravel|encrypto|boringnode-(aead|cbc|siv))$/
 
 export const enum Look {
   Plain,
@@ -20,6 +23,7 @@ function lookOfText(text: string): Look {
     return text.includes('"') ? lookOf(parseJson(text)) : Look.Plain
   if (!COULD_BE_CIPHERTEXT.test(text)) return Look.Plain
   if (ONLY_HEX.test(text)) return text.length % 2 === 0 && /\D/.test(text) ? Look.Hex : Look.Plain
+  if (CLOAKED.test(text)) return Look.Encrypted
   const isEncrypted =
     text.length >= 25 && native.identify(text).some((shape) => shape !== 'boringnode-signed')
   return isEncrypted ? Look.Encrypted : Look.Plain
@@ -39,4 +43,9 @@ export function lookOf(value: unknown): Look {
     }
   }
   return look
+}
+
+/** Whether it has a shape that no hash or id has. */
+export function isSurelyEncrypted(text: string): boolean {
+  return CLOAKED.test(text) || native.identify(text).some((shape) => UNMISTAKABLE.test(shape))
 }

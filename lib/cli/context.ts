@@ -15,6 +15,11 @@ export class ContextTemplate {
     this.paths = [...new Set(parts.filter((_, i) => i % 2 === 1))]
   }
 
+  /** As `--context` takes it. */
+  get text(): string {
+    return this.fill(this.paths.map((path) => `{${path}}`))
+  }
+
   /** The context of a row, given the text of each of `paths`. */
   fill(texts: string[]): string {
     const { parts, paths } = this

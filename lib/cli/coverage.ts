@@ -51,6 +51,8 @@ export class Coverage {
 
   /** Takes the letter of a reason, followed by the path. */
   missed(finding: string, line: number): void {
+    // The scanner looks for the indexes too.
+    if (!this.paths.includes(finding.slice(1))) return
     if (this.protects && finding[0] !== LOOKALIKE)
       throw badPayload(
         `The field "${finding.slice(1)}" would stay as it is, ${MISSED[finding[0]]} (line ${line})`,

@@ -7,9 +7,10 @@ import { isSimilar } from './spelling.js'
 const COMMON = { help: 'boolean', version: 'boolean', strict: 'boolean' } as const
 const SHORT: Record<string, string | undefined> = { '-h': '--help', '-v': '--version', '-V': '--version' }
 
-type Kinds = Record<string, 'string' | 'boolean'>
+/** A list is text that may be given again, which adds to it after a comma. */
+type Kinds = Record<string, 'string' | 'list' | 'boolean'>
 export type Flags<Known extends Kinds> = {
-  [Name in keyof (Known & typeof COMMON)]?: (Known & typeof COMMON)[Name] extends 'string' ? string : true
+  [Name in keyof (Known & typeof COMMON)]?: (Known & typeof COMMON)[Name] extends 'boolean' ? true : string
 }
 
 function unknownFlag(shown: string, name: string, known: Kinds): Error {
@@ -23,7 +24,9 @@ export function readFlags<Known extends Kinds>(
   own: Known,
 ): { flags: Flags<Known>; operands: string[] } {
   const known: Kinds = { ...own, ...COMMON }
-  const options = Object.fromEntries(Object.entries(known).map(([name, type]) => [name, { type }]))
+  const options = Object.fromEntries(
+    Object.entries(known).map(([name, kind]) => [name, { type: kind === 'list' ? 'string' : kind }] as const),
+  )
   const { positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true })
   const flags: Record<string, string | true> = {}
   for (const token of tokens) {
@@ -34,13 +37,14 @@ export function readFlags<Known extends Kinds>(
     const shown = /^--?[a-z_-]{1,20}$/i.test(typed) ? typed : 'in the arguments'
     if (!Object.hasOwn(known, name) || !(SHORT[typed] ?? typed).startsWith('--'))
       throw unknownFlag(shown, name, known)
-    if (Object.hasOwn(flags, name)) throw badArgument(`${shown} is given twice`)
+    const isRepeated = Object.hasOwn(flags, name)
+    if (isRepeated && known[name] !== 'list') throw badArgument(`${shown} is given twice`)
     const swallowedFlag =
       !token.inlineValue && token.value?.startsWith('--') && Object.hasOwn(known, token.value.slice(2))
-    if (known[name] === 'string' && (token.value === undefined || swallowedFlag))
+    if (known[name] !== 'boolean' && (token.value === undefined || swallowedFlag))
       throw badArgument(`${shown} needs a value`)
     if (known[name] === 'boolean' && token.value !== undefined) throw badArgument(`${shown} takes no value`)
-    flags[name] = token.value ?? true
+    flags[name] = isRepeated ? `${flags[name]},${token.value}` : (token.value ?? true)
   }
   return { flags: flags as Flags<Known>, operands: positionals }
 }

@@ -146,12 +146,18 @@ function refuse(): never {
   throw badPayload('The value is not a FieldCipher token. To read another format, use migrate --from')
 }
 
-export function previousFormat(name: string | undefined, secrets: Secrets, options: FromOptions): OldFormat {
+/** Takes the name of a format, or the function of `--from-module`. */
+export function previousFormat(
+  name: string | ReadPrevious | undefined,
+  secrets: Secrets,
+  options: FromOptions,
+): OldFormat {
   if (options.mode !== undefined && name !== 'laravel')
     throw badArgument('--from-mode goes with --from laravel')
   if (options.purpose !== undefined && name !== 'boringnode')
     throw badArgument('--from-purpose goes with --from boringnode')
   if (name === undefined) return { read: refuse, warnings: () => [] }
+  if (typeof name === 'function') return { read: name, warnings: () => [] }
   if (!Object.hasOwn(FORMATS, name))
     throw failure('POLYCIPHER_UNSUPPORTED', `--from takes one of ${FORMAT_NAMES.join(', ')}`)
   const guesses = new SerializationGuesses()

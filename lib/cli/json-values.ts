@@ -24,6 +24,14 @@ export function jsonOf(value: unknown, path: string): string {
   return exactJson(value, path)
 }
 
+/** For a text column: as `jsonOf`, without the quotes around text. */
+export function textOf(value: unknown, path: string): string {
+  if (typeof value === 'string') return value
+  if (typeof value === 'number' && !Number.isFinite(value)) return String(value)
+  const json = jsonOf(value, path)
+  return json.startsWith('"') ? json.slice(1, -1) : json
+}
+
 function countKeys(value: unknown): number {
   if (!isObject(value)) return 0
   const children = Object.values(value)

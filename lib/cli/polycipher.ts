@@ -1,35 +1,37 @@
 // The `polycipher` command.
 
-import { setImmediate } from 'node:timers/promises'
-import { badArgument, badPayload, isOurs } from '../errors.js'
+import { badArgument, badPayload } from '../errors.js'
 import type { Operation } from '../field-cipher/crossing.js'
 import { FieldCipher } from '../field-cipher/field-cipher.js'
-import { expandKeys } from '../field-cipher/keys.js'
-import { Plan } from '../field-cipher/plan.js'
 import { decodeText } from '../files/text-file.js'
 import { print, readStandardInput } from './command.js'
-import { readContext } from './context.js'
 import { type Flags, readFlags, versionLine } from './flags.js'
 import { FORMAT_NAMES } from './from.js'
 import { inspectToken } from './inspect.js'
-import { Migration } from './migration.js'
+import { JOB_FLAGS, readJob } from './job.js'
 import { NO_OUTPUT, type Output, fileOutput, standardOutput } from './output.js'
 import { Overwrite } from './overwrite.js'
-import { type Job, Rewriter } from './rewrite.js'
-import { readSecrets, required, splitList } from './secrets.js'
+import { Rewriter } from './rewrite.js'
+import { required, splitList } from './secrets.js'
 import { rewriteStream } from './stream.js'
-import { type Warn, count, warningsOf } from './warnings.js'
+import { rewriteTable } from './tables/rewrite-table.js'
+import { count, libraryWarningsOf, warningsOf } from './warnings.js'
 
 const USAGE = `Usage
   polycipher keygen            Print a new key
   polycipher inspect [TOKEN]   Say which formats a token could be, and what is weak about them
   polycipher encrypt|decrypt|migrate --fields a,b.c [options] [FILE]
+  polycipher decrypt|migrate --table NAME --fields a,b [options]
 
 FILE, or else standard input, is JSON Lines, one JSON object, or an array of objects.
+A table is rewritten in place, while the app keeps running.
 
   --fields PATHS        Dotted paths, comma-separated, or '*' for every leaf
   --context TEMPLATE    Bind each token to its row, by a context such as 'users/{id}'
   --context-field PATH  The same as --context '{PATH}'
+  --label FIELD=LABEL   The label of a field. The default is its path, or table.column
+  --index FIELD=INDEX   Fill this field or column with the blind index. decrypt clears it
+  --reindex             Expect indexes that another index key made, and replace them
   --keep-null           Leave null as null
   --out FILE            Write here, not to standard output. The file appears only when complete
   --dry-run             Only check and count
@@ -37,26 +39,29 @@ FILE, or else standard input, is JSON Lines, one JSON object, or an array of obj
   --key-file FILE       The keys, one to a line, or the variables below as in a .env file
   --from FORMAT         What migrate reads besides tokens. Without it, migrate rotates keys
                         ${FORMAT_NAMES.join(', ')}
+  --from-module FILE    In place of --from: a module that exports a function named previous
   --from-mode MODE      For laravel: php (the default), json, or text to never unserialize
   --from-purpose TEXT   For boringnode: the purpose that the tokens were made with
+  --table NAME          The table, with or without a schema
+  --id COLUMN           A unique column to page by. The default is the primary key
+  --after ID            Only the rows after this one
+  --until ID            Only the rows up to this one, and itself
   -h, --help, --version
 
   POLYCIPHER_KEYS       The keys, comma-separated. The first encrypts
+  POLYCIPHER_INDEX_KEY  The key of the blind indexes
   POLYCIPHER_FROM_KEY   The old format's key or secret
   POLYCIPHER_FROM_IV    The old format's IV, IV seed or second secret
+  DATABASE_URL          For --table: postgres://, mysql://, mariadb://, or file: for SQLite
 `
 
 const FLAGS = {
-  fields: 'string',
-  context: 'string',
-  'context-field': 'string',
-  'keep-null': 'boolean',
+  ...JOB_FLAGS,
   out: 'string',
   'dry-run': 'boolean',
-  'key-file': 'string',
-  from: 'string',
-  'from-mode': 'string',
-  'from-purpose': 'string',
+  id: 'string',
+  after: 'string',
+  until: 'string',
 } as const
 
 const OPERATIONS = new Map<string, [operation: Operation, pastTense: string]>([
@@ -65,30 +70,32 @@ const OPERATIONS = new Map<string, [operation: Operation, pastTense: string]>([
   ['migrate', ['reencrypt', 'migrated']],
 ])
 
-function readPaths(fields: string | undefined, contextPaths: string[]): string[] | undefined {
-  const paths = splitList(fields ?? '')
-  if (paths.length === 0) throw badArgument("--fields is needed: dotted paths, comma-separated, or '*'")
-  const chosen = fields?.trim() === '*' ? undefined : paths
-  // Made only for its checks. A context field that is itself encrypted overlaps a chosen one.
-  void new Plan([...(chosen ?? []), ...contextPaths])
-  return chosen
-}
-
-function readJob(operation: Operation, flags: Flags<typeof FLAGS>, warn: Warn): Job {
-  const { from, 'from-mode': mode, 'from-purpose': purpose } = flags
-  if (from !== undefined && operation !== 'reencrypt') throw badArgument('--from goes with migrate')
-  const context = readContext(flags, warn)
-  const paths = readPaths(flags.fields, context.paths)
-  const secrets = readSecrets(flags['key-file'], from !== undefined || operation === 'decrypt', warn)
-  const keys = expandKeys(splitList(required(secrets, 'POLYCIPHER_KEYS', 'a key from `polycipher keygen`')))
-  const migration = new Migration(from, secrets, { mode, purpose })
-  return { operation, keys, migration, paths, context, keepNull: Boolean(flags['keep-null']) }
-}
-
 function openOutput(out: string | undefined, flags: Flags<typeof FLAGS>, rewriter: Rewriter): Output {
   if (flags['dry-run']) return NO_OUTPUT
   if (out !== undefined) return fileOutput(out)
   return standardOutput(() => flags.strict || rewriter.refusal !== undefined)
+}
+
+async function rewriteInDatabase(
+  operation: Operation,
+  table: string,
+  flags: Flags<typeof FLAGS>,
+): Promise<void> {
+  if (operation === 'encrypt') throw badArgument('To encrypt a table, use migrate --from plain')
+  if (table === '') throw badArgument('--table needs a value')
+  const warn = warningsOf('polycipher', flags.strict)
+  const libraryWarnings = libraryWarningsOf(flags.strict)
+  const job = await readJob(operation, flags, warn)
+  await rewriteTable(job, {
+    url: required(job.secrets, 'DATABASE_URL', "the database's URL"),
+    table,
+    id: flags.id === undefined ? undefined : splitList(flags.id),
+    after: flags.after,
+    until: flags.until,
+    isDry: Boolean(flags['dry-run']),
+    warn,
+    libraryWarnings,
+  })
 }
 
 async function rewrite(
@@ -96,25 +103,27 @@ async function rewrite(
   flags: Flags<typeof FLAGS>,
   file?: string,
 ): Promise<void> {
+  if (flags.table !== undefined) {
+    if ((file ?? flags.out) !== undefined)
+      throw badArgument('--table works in place, so it takes no file and no --out')
+    return rewriteInDatabase(operation, flags.table, flags)
+  }
+  if ((flags.id ?? flags.after ?? flags.until) !== undefined)
+    throw badArgument('--id, --after and --until go with --table')
   if (file === undefined && process.stdin.isTTY) throw badArgument('Name a file, or pipe JSON in')
   if (flags.out === '') throw badArgument('--out needs a value')
   const [input, out] = [file, flags.out].map((path) => (path === '-' ? undefined : path))
   const warn = warningsOf('polycipher', flags.strict)
-  // Node prints these itself, such as the one for an old format's public key.
-  const libraryWarnings: string[] = []
-  if (flags.strict)
-    process.on('warning', (warning) => isOurs(warning) && libraryWarnings.push(warning.message))
+  const libraryWarnings = libraryWarningsOf(flags.strict)
 
-  const rewriter = new Rewriter(readJob(operation, flags, warn))
+  const rewriter = new Rewriter(await readJob(operation, flags, warn))
   const overwrite = new Overwrite(input, out, flags['key-file'])
   const output = openOutput(out, flags, rewriter)
   try {
     await rewriteStream(input, rewriter, output)
-    // A process warning arrives a tick late.
-    await setImmediate()
     if (rewriter.refusal !== undefined) throw badPayload(rewriter.refusal)
     overwrite.assertSafe(rewriter.rows)
-    warn(...rewriter.warnings, ...overwrite.warnings, ...libraryWarnings)
+    warn(...rewriter.warnings, ...overwrite.warnings, ...(await libraryWarnings()))
     await output.commit()
   } finally {
     output.close()

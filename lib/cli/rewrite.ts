@@ -4,14 +4,15 @@ import { Reply, Tag, collect } from '../addon/reply.js'
 import { Keyed } from '../addon/keys.js'
 import { native } from '../addon/native.js'
 import { badPayload, located } from '../errors.js'
-import { Crossing, KEPT, type Operation, PENDING, isToken, nextResult } from '../field-cipher/crossing.js'
+import { Crossing, KEPT, PENDING, isToken, nextResult } from '../field-cipher/crossing.js'
 import { isObject } from '../values/arguments.js'
 import { MAX_TOKENS, tooLargeToRead } from '../values/limits.js'
 import { Look, lookOf } from './ciphertext.js'
-import { type ContextTemplate, idText } from './context.js'
+import { idText } from './context.js'
 import { Coverage } from './coverage.js'
+import type { Job } from './job.js'
 import { hasRepeatedKey, jsonOf, valueOf } from './json-values.js'
-import type { Migration } from './migration.js'
+import { type Member, RowIndexes } from './row-indexes.js'
 import { type Doubt, Doubts } from './warnings.js'
 
 /** `src/frames/rows.rs` says what each holds. */
@@ -36,21 +37,7 @@ const DOUBTS = {
   oddId: (values) => `the context of ${values} has an id that is empty, or written like 7.0 where code has 7`,
 } satisfies Record<string, Doubt>
 
-export interface Job {
-  operation: Operation
-  keys: Keyed
-  migration: Migration
-  /** `undefined` for every leaf. */
-  paths: string[] | undefined
-  context: ContextTemplate
-  keepNull: boolean
-}
-
-interface Value {
-  /** The output between the last value and this one. */
-  before: string
-  json: string
-  path: string
+interface Value extends Member {
   line: number
   result: unknown
 }
@@ -70,18 +57,21 @@ export class Rewriter {
   readonly #coverage: Coverage
   readonly #doubts = new Doubts()
   readonly #scanner: Keyed
+  readonly #indexes: RowIndexes
   /** Whether a token stands outside the chosen fields. */
   #hasOtherTokens = false
 
   constructor(private readonly job: Job) {
     const { paths, context, operation } = job
     this.#coverage = new Coverage(paths ?? [], context.paths, operation !== 'decrypt')
-    this.#scanner = new Keyed((owner) => native.rows(owner, paths, context.paths))
+    this.#indexes = new RowIndexes(job)
+    const sought = paths?.concat(this.#indexes.paths)
+    this.#scanner = new Keyed((owner) => native.rows(owner, sought, context.paths))
   }
 
   /** Why the run is surely wrong, if the input ends here. */
   get refusal(): string | undefined {
-    return this.#coverage.refusal ?? this.job.migration.refusal
+    return this.#coverage.refusal ?? this.job.migration.refusal ?? this.job.indexCheck.refusal
   }
 
   get warnings(): string[] {
@@ -92,6 +82,7 @@ export class Rewriter {
     return [
       ...this.#coverage.warnings,
       ...this.job.migration.warnings,
+      ...this.job.indexCheck.warnings,
       ...this.#doubts.messages,
       ...otherTokens,
     ]
@@ -137,13 +128,8 @@ export class Rewriter {
         const json = frames.text()
         this.#coverage.found(path)
         context ??= this.#contextOf(ids, line)
-        try {
-          const value = valueOf(json)
-          this.#check(value, json, path, ids)
-          values.push({ before, json, path, line, result: crossing.add(value, path, path, context) })
-        } catch (error) {
-          throw at(error, line, path)
-        }
+        const value = { before, json, output: json, path, context, line, row: this.rows, result: KEPT }
+        values.push(this.#indexes.paths.includes(path) ? value : this.#add(value, crossing, ids))
         before = ''
       } else if (tag === RowTag.Line) {
         this.rows++
@@ -156,6 +142,18 @@ export class Rewriter {
       else if (tag === Tag.Failure) throw at(frames.error(), line)
     }
     return before
+  }
+
+  #add(member: Value, crossing: Crossing, ids: string[]): Value {
+    const { json, path, context, line } = member
+    try {
+      const value = valueOf(json)
+      this.#check(value, json, path, ids)
+      member.result = crossing.add(value, path, this.job.labels.get(path) ?? path, context)
+      return member
+    } catch (error) {
+      throw at(error, line, path)
+    }
   }
 
   #contextOf(ids: string[], line: number): string {
@@ -187,17 +185,22 @@ export class Rewriter {
 
   #replace(values: Value[], crossing: Crossing): string {
     const reply = crossing.send(this.job.keys)
-    let output = ''
-    for (const { before, json, path, line, result } of values) {
+    for (const member of values) {
+      const { json, path, line, result } = member
+      // An index that the input has.
+      if (result === KEPT) continue
       try {
         const value = result === PENDING ? nextResult(reply) : result
-        output += before + (value === KEPT ? json : jsonOf(value, path))
+        if (value !== KEPT) member.output = jsonOf(value, path)
         if (value === KEPT) this.kept++
         else if (value !== null || json !== 'null') this.changed++
       } catch (error) {
         throw at(error, line, path)
       }
     }
+    this.#indexes.fill(values)
+    let output = ''
+    for (const value of values) output += value.before + value.output
     return output
   }
 }

@@ -4,9 +4,9 @@ import { createReadStream } from 'node:fs'
 import { badPayload } from '../errors.js'
 import { detectEncoding } from '../files/text-file.js'
 import type { Output } from './output.js'
+import { Progress } from './progress.js'
 import type { Rewriter } from './rewrite.js'
 
-const PROGRESS_MILLISECONDS = 200
 /** The first two characters in UTF-16, which tell the encodings apart. */
 const TELLING_BYTES = 4
 
@@ -53,18 +53,17 @@ function decoderFor(start: Buffer): (chunk?: Buffer) => Buffer {
 /** Streams the file at `path`, or standard input, through `rewriter`. */
 export async function rewriteStream(path: string | undefined, rewriter: Rewriter, to: Output): Promise<void> {
   const source = path === undefined ? process.stdin : createReadStream(path)
-  const showProgress = (): boolean => process.stderr.write(`${rewriter.rows} rows\r`)
-  const progress = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_MILLISECONDS) : undefined
+  const progress = new Progress()
   try {
     for await (const chunk of asUtf8(source)) {
       let output = ''
       for (let at = 0; at < chunk.length; at += SLICE_BYTES)
         output += rewriter.push(chunk.subarray(at, at + SLICE_BYTES), false)
       await to.write(output)
+      if (process.stderr.isTTY) progress.show(`${rewriter.rows} rows`)
     }
     await to.write(rewriter.push(new Uint8Array(), true))
   } finally {
-    clearInterval(progress)
-    if (progress) process.stderr.clearLine(0)
+    progress.clear()
   }
 }

@@ -1,6 +1,7 @@
 // What a command says of a doubtful result, and what --strict makes of that.
 
-import { badPayload } from '../errors.js'
+import { setImmediate } from 'node:timers/promises'
+import { badPayload, isOurs } from '../errors.js'
 
 /** Prints each message. Under `--strict` it throws them, so it is called before any output is released. */
 export type Warn = (...messages: string[]) => void
@@ -10,6 +11,14 @@ export function warningsOf(command: string, strict = false): Warn {
     if (strict && messages.length > 0) throw badPayload(`stopped by --strict: ${messages.join('; ')}`)
     for (const message of messages) process.stderr.write(`${command}: warning: ${oneLine(message)}\n`)
   }
+}
+
+/** Collects our process warnings for `--strict`, such as the one for a public key. Node prints them itself. */
+export function libraryWarningsOf(strict = false): () => Promise<string[]> {
+  const messages: string[] = []
+  if (strict) process.on('warning', (warning) => isOurs(warning) && messages.push(warning.message))
+  // A process warning arrives a tick late.
+  return () => setImmediate(messages)
 }
 
 /** A key that was passed where a path belongs comes back in the file system's message. */

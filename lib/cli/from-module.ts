@@ -1,0 +1,34 @@
+// Loads the `previous` function of `--from-module`.
+
+import { existsSync } from 'node:fs'
+import { pathToFileURL } from 'node:url'
+import { badArgument } from '../errors.js'
+import { type ReadPrevious, toPrevious } from '../field-cipher/previous.js'
+
+interface Exports {
+  previous?: unknown
+  default?: Exports
+}
+
+/** Any other message may quote the old key. */
+function causeOf(error: unknown): string {
+  const { code, name, message } = Object(error) as NodeJS.ErrnoException
+  return String(code).endsWith('MODULE_NOT_FOUND')
+    ? message.split('\n', 1)[0]
+    : `it throws ${code ?? name ?? 'a value'}. Run it with node to see why`
+}
+
+export async function loadPrevious(file: string): Promise<ReadPrevious> {
+  if (!existsSync(file)) throw badArgument('--from-module names no file')
+  let loaded: Exports
+  try {
+    loaded = (await import(pathToFileURL(file).href)) as Exports
+  } catch (error) {
+    throw badArgument(`Cannot load --from-module: ${causeOf(error)}`)
+  }
+  const main = loaded.default
+  const previous = loaded.previous ?? main?.previous ?? (typeof main === 'function' ? main : undefined)
+  if (previous === undefined || previous === null)
+    throw badArgument('--from-module must export a function named previous')
+  return toPrevious(previous)
+}
