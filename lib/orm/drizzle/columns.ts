@@ -54,7 +54,7 @@ export function declare(given: unknown, options: ColumnOptions): void {
     const column = build.call(builder, table)
     const refusal = (problem: string): Error => unsupported(`${getTableName(table)}.${column.name}`, problem)
     if (!isText(column)) throw refusal(TEXT_ONLY)
-    if ((column.default ?? column.generated) !== undefined && column.default !== null) {
+    if ((column.default ?? column.generated) !== undefined) {
       throw refusal(`${NO_DEFAULT}. Use $defaultFn`)
     }
     if (column.primary || builder.foreignKeyConfigs?.length) throw refusal(NO_KEY)

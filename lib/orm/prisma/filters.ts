@@ -1,6 +1,6 @@
 // Turns a `where` on encrypted fields into one on their indexes.
 
-import { isObject, isRecord } from '../../values/arguments.js'
+import { isRecord } from '../../values/arguments.js'
 import type { EncryptedColumn, Row } from '../column.js'
 import { twinOf } from '../constraints.js'
 import {
@@ -134,9 +134,6 @@ export function uniqueWhere(given: unknown, model: Model, probes: Probe[], isCur
         delete result[twin.name]
         const [[key, value]] = Object.entries(id)
         if (isAbsent(result[key])) result[key] = value
-        else if (!isObject(value) && hasOperators(result[key])) {
-          addConditions(result, [{ [key]: result[key] }])[key] = value
-        }
         if (!isCursor) addConditions(result, [where(values, model)])
       }),
     )

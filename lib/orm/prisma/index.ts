@@ -1,59 +1,24 @@
 // polycipher/prisma: a client extension for encrypted fields.
 
-import { failure } from '../../errors.js'
-import { Keyring, type Row } from '../column.js'
-import type { Probe } from './filters.js'
+import { Keyring } from '../column.js'
 import { WRAPPED } from './input.js'
-import { type Model, readModels } from './models.js'
-import { decryptRows, rewriteArgs } from './queries.js'
+import { readModels } from './models.js'
+import { type Executor, type Request, hookClient, marked, unknownClient } from './requests.js'
 import type { Extension, FieldsOf, PrismaEncryptionOptions } from './types.js'
 
 export type { ColumnOptions } from '../options.js'
 export type { PrismaEncryptionOptions } from './types.js'
 
-interface Request {
-  model?: string
-  action: string
-  args?: unknown
-  /** The relations of a fluent call, each after the word `select`. */
-  dataPath: string[]
-  transaction?: { kind: string }
-}
-
-type Execute = (request: Request) => Promise<unknown>
-
 interface Internals {
   $extends(extension: object): unknown
-  _executeRequest?: Execute
+  _originalClient?: Executor
   _engineConfig?: { inlineSchema?: string }
 }
 
-const WITHOUT_ROWS = ['aggregate', 'count', 'groupBy', 'createMany', 'updateMany', 'deleteMany']
-
-async function runProbe({ model, args, found }: Probe, request: Request, execute: Execute): Promise<void> {
-  // A batch is sent whole, so nothing can join it.
-  const transaction = request.transaction?.kind === 'itx' ? request.transaction : undefined
-  const first = { model: model.name, action: 'findFirst', args, dataPath: [], transaction }
-  const plain = { argsMapper: undefined, unpacker: undefined }
-  const row = await execute({ ...request, ...plain, ...first })
-  if (row !== null) found(row as Row)
-}
-
-async function run(request: Request, models: Map<string, Model>, execute: Execute): Promise<unknown> {
-  if (request.model === undefined) return execute(request)
-  const model = models.get(request.model)
-  if (model === undefined)
-    throw failure('POLYCIPHER_UNSUPPORTED', `Cannot read the model ${request.model} in the schema`)
-  if (!model.isGuarded) return execute(request)
-  const probes: Probe[] = []
-  const args = request.args && rewriteArgs(request.args, model, request.action, probes)
-  for (const probe of probes) await runProbe(probe, request, execute)
-  const result = await execute({ ...request, args })
-  if (result === null || result === undefined || WITHOUT_ROWS.includes(request.action)) return result
-  const relations = request.dataPath.filter((_, i) => i % 2 === 1)
-  const last = relations.reduce((from, name) => from.relations.get(name) as Model, model)
-  decryptRows(Array.isArray(result) ? result : [result as Row], last)
-  return result
+interface Operation {
+  args: unknown
+  __internalParams: Request
+  query(args: unknown, request: Request): Promise<unknown>
 }
 
 /**
@@ -72,18 +37,13 @@ export function encryption<Client, const Fields extends FieldsOf<Client>>(
   const { fields } = options
   return (client) => {
     const internals = client as Internals
-    const { _executeRequest: execute, _engineConfig: config } = internals
-    if (typeof execute !== 'function' || typeof config?.inlineSchema !== 'string') {
-      throw failure('POLYCIPHER_UNSUPPORTED', 'polycipher/prisma needs a client of Prisma 7')
-    }
+    const { _originalClient: original, _engineConfig: config } = internals ?? {}
+    if (original === undefined || typeof config?.inlineSchema !== 'string') throw unknownClient()
     const models = readModels(config.inlineSchema, fields, keyring)
-    // This step comes after every query extension, so what a later one adds is encrypted too.
-    const last = {
-      _executeRequest(this: Internals, request: Request): Promise<unknown> {
-        return run(request, models, execute.bind(this))
-      },
-    }
-    return internals.$extends({ name: 'polycipher', client: last }) as never
+    hookClient(original)
+    const $allOperations = ({ args, query, __internalParams: request }: Operation): Promise<unknown> =>
+      query(args, marked(request, models))
+    return internals.$extends({ name: 'polycipher', query: { $allModels: { $allOperations } } }) as never
   }
 }
 
