@@ -2,47 +2,19 @@
 // The package as users get it: packed, installed in another folder, and run there.
 
 const assert = require('node:assert/strict')
-const { spawnSync } = require('node:child_process')
 const fs = require('node:fs')
-const os = require('node:os')
 const path = require('node:path')
-const { after, before, test } = require('node:test')
+const { before, test } = require('node:test')
 const { pathToFileURL } = require('node:url')
 const esbuild = require('esbuild')
 const { ROOT } = require('../support/node.js')
 const { scratchFolder } = require('../support/scratch.js')
+const { attempt, packed, run } = require('./users-machine.js')
 
 const manifest = require('polycipher/package.json')
 const EXAMPLE = path.join(ROOT, 'examples', 'three-classes.js')
 const binary = fs.readdirSync(ROOT).find((name) => name.endsWith('.node'))
 const platform = binary.split('.')[1]
-
-const packed = fs.mkdtempSync(path.join(os.tmpdir(), 'polycipher-'))
-const RUST = ['cargo', 'rustc']
-
-/** A folder with every program of `folder` but Rust's. Debian keeps those beside Node and the shell. */
-function hideRust(folder) {
-  if (!RUST.some((tool) => fs.existsSync(path.join(folder, tool)))) return folder
-  const links = fs.mkdtempSync(path.join(packed, 'path-'))
-  for (const name of fs.readdirSync(folder))
-    if (!RUST.includes(name)) fs.symlinkSync(path.join(folder, name), path.join(links, name))
-  return links
-}
-
-const withoutRust = {
-  ...process.env,
-  PATH: process.env.PATH.split(path.delimiter).map(hideRust).join(path.delimiter),
-}
-
-function attempt(cwd, command, args, env = withoutRust) {
-  return spawnSync(command, args, { cwd, env, encoding: 'utf8' })
-}
-
-function run(...call) {
-  const { status, stdout, stderr } = attempt(...call)
-  assert.equal(status, 0, stdout + stderr)
-  return stdout
-}
 
 function newApp(t, specs, env) {
   const app = scratchFolder(t)
@@ -74,8 +46,6 @@ before(() => {
   tarball = path.join(packed, result.filename)
   files = result.files.map((file) => file.path)
 })
-
-after(() => fs.rmSync(packed, { recursive: true }))
 
 test('the tarball holds only what users need', () => {
   const needed =
