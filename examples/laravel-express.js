@@ -1,31 +1,28 @@
 'use strict'
-// An Express app that shares a Laravel app's login and cookies. Give it Laravel's own settings:
+// An Express app that shares a Laravel app's login and cookies. Give it that app's folder:
 //
-//   SESSION_FILES=app/storage/framework/sessions node --env-file=app/.env examples/laravel-express.js
+//   node examples/laravel-express.js ../laravel
 
+const path = require('node:path')
 const express = require('express')
-const { Encryptor } = require('polycipher')
-const { LaravelSessions, laravelCookies } = require('polycipher/laravel')
-const stores = require('./laravel-stores.js')
+const { LaravelSessions, laravelCookies, loadEnv } = require('polycipher/laravel')
+const { connectToRedis, openDatabase } = require('./laravel-stores.js')
 
-const { env } = process
-
-async function main() {
-  const encryptor = Encryptor.fromEnv()
-  const sessions = new LaravelSessions({
-    encryptor,
-    cookie: env.SESSION_COOKIE ?? 'laravel-session',
-    store: await stores[env.SESSION_DRIVER ?? 'file'](),
-    encrypt: env.SESSION_ENCRYPT === 'true',
-  })
+async function main(folder) {
+  const env = loadEnv(path.join(folder, '.env'))
+  const { query, touch, findUser } = openDatabase(
+    env.DB_DATABASE ?? path.join(folder, 'database/database.sqlite'),
+  )
+  const redis = env.SESSION_DRIVER === 'redis' ? await connectToRedis(env.REDIS_URL) : undefined
+  const sessions = LaravelSessions.fromApp(folder, { query, touch, redis })
 
   const app = express()
-  app.use(laravelCookies(encryptor), sessions.middleware())
+  app.use(laravelCookies(sessions.encryptor))
+  app.use(sessions.middleware({ findUser, keepAlive: env.SESSION_DRIVER !== 'cookie' }))
 
   app.get('/me', (req, res) => {
-    const userId = req.laravelSession?.userId() ?? null
-    if (userId === null) return res.status(401).json({ message: 'Unauthenticated.' })
-    res.json({ userId, theme: req.laravelCookies.theme ?? null })
+    if (!req.laravelLogin) return res.status(401).json({ message: 'Unauthenticated.' })
+    res.json({ userId: req.laravelLogin.userId, theme: req.laravelCookies.theme ?? null })
   })
 
   // After a failed validation, Laravel keeps the messages in the session as PHP objects.
@@ -41,10 +38,10 @@ async function main() {
     res.status(204).end()
   })
 
-  const server = app.listen(Number(env.PORT ?? 3000), '127.0.0.1', (error) => {
+  const server = app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', (error) => {
     if (error) throw error
     console.log(`Listening on http://127.0.0.1:${server.address().port}`)
   })
 }
 
-main()
+main(process.argv[2] ?? '.')

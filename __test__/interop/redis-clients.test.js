@@ -8,9 +8,8 @@ const Redis = require('ioredis')
 const { Encryptor } = require('polycipher')
 const { LaravelSessions, redisStore } = require('polycipher/laravel')
 const { createClient, createClientPool } = require('redis')
-const { installApp } = require('./support/app.js')
+const { startApp } = require('./support/app.js')
 const { Browser } = require('./support/browser.js')
-const { startLaravel, startRedis } = require('./support/servers.js')
 
 async function connected(client) {
   await client.connect()
@@ -23,6 +22,16 @@ const CLIENTS = {
     open: (url, options) => connected(createClient({ url, ...options })),
     close: (client) => client.close(),
   },
+  'node-redis 4': {
+    open: (url, options) => connected(require('redis-4').createClient({ url, ...options })),
+    close: (client) => client.quit(),
+    ignoresKeyPrefix: true,
+  },
+  'node-redis 5': {
+    open: (url, options) => connected(require('redis-5').createClient({ url, ...options })),
+    close: (client) => client.close(),
+    ignoresKeyPrefix: true,
+  },
   'a node-redis pool': {
     open: (url, options) => connected(createClientPool({ url, ...options })),
     close: (client) => client.close(),
@@ -30,8 +39,7 @@ const CLIENTS = {
 }
 
 test('a Redis session that is not UTF-8, under two guards', async (t) => {
-  const env = installApp(t, { SESSION_DRIVER: 'redis', REDIS_URL: await startRedis(t) })
-  const laravel = await startLaravel(t, env)
+  const { env, laravel, redis, sessionId } = await startApp(t, { SESSION_DRIVER: 'redis' })
   const browser = new Browser()
   await browser.get(`${laravel}/me`)
   await browser.post(`${laravel}/login`, { email: 'ada@example.test', password: 'secret' })
@@ -45,10 +53,11 @@ test('a Redis session that is not UTF-8, under two guards', async (t) => {
     )
   }
 
-  for (const [name, { open, close }] of Object.entries(CLIENTS)) {
+  for (const [name, { open, close, ignoresKeyPrefix }] of Object.entries(CLIENTS)) {
     await t.test(`${name} reads it, with or without a keyPrefix`, async (each) => {
       const keyPrefix = 'laravel_database_'
-      for (const [options, prefix] of [[{}], [{ keyPrefix }], [{ keyPrefix }, 'laravel_cache:']]) {
+      const short = ignoresKeyPrefix ? [] : [[{ keyPrefix }, 'laravel_cache:']]
+      for (const [options, prefix] of [[{}], [{ keyPrefix }], ...short]) {
         const client = await open(env.REDIS_URL, options)
         each.after(() => close(client))
         const session = await read(client, prefix)
@@ -57,6 +66,22 @@ test('a Redis session that is not UTF-8, under two guards', async (t) => {
         assert.equal(await read(client, 'wrong:'), null)
       }
     })
+
+    await t.test(
+      `${name} keeps it alive from the app's settings, with or without a keyPrefix`,
+      async (each) => {
+        const key = env.SESSION_KEY_PREFIX + sessionId(browser)
+        for (const options of [{}, { keyPrefix: 'laravel_database_' }]) {
+          const client = await open(env.REDIS_URL, options)
+          each.after(() => close(client))
+          const sessions = LaravelSessions.fromApp(env.APP_FOLDER, { redis: client })
+          await redis.expire(key, 600)
+          assert.equal((await sessions.touch(await sessions.read(browser.cookieHeader))).length, 2)
+          const seconds = await redis.ttl(key)
+          assert.ok(seconds > 1700 && seconds <= 1800, String(seconds))
+        }
+      },
+    )
 
     await t.test(`${name} is an error once it is closed`, async () => {
       const client = await open(env.REDIS_URL, {})

@@ -2,48 +2,24 @@
 // A browser between a real Laravel app and examples/laravel-express.js.
 
 const assert = require('node:assert/strict')
-const fs = require('node:fs')
-const path = require('node:path')
 const { test } = require('node:test')
-const Redis = require('ioredis')
 const { Encryptor } = require('polycipher')
-const { readCookies } = require('polycipher/laravel')
-const { installApp } = require('./support/app.js')
+const { startApp } = require('./support/app.js')
 const { Browser } = require('./support/browser.js')
-const { startExpressExample, startLaravel, startRedis } = require('./support/servers.js')
+const { startExpressExample } = require('./support/servers.js')
 
 const STORES = {
-  file: { SESSION_DRIVER: 'file' },
-  SQLite: { SESSION_DRIVER: 'database' },
-  cookie: { SESSION_DRIVER: 'cookie' },
-  ioredis: { SESSION_DRIVER: 'redis', NODE_REDIS_CLIENT: 'ioredis' },
-  'node-redis': { SESSION_DRIVER: 'redis', NODE_REDIS_CLIENT: 'redis' },
+  file: ['file'],
+  SQLite: ['database'],
+  cookie: ['cookie'],
+  ioredis: ['redis', { NODE_REDIS_CLIENT: 'ioredis' }],
+  'node-redis': ['redis'],
 }
 
-const sessionId = (env, browser) =>
-  readCookies(Encryptor.fromEnv(env), browser.cookieHeader)[env.SESSION_COOKIE]
-
-/** Makes the browser's session `minutes` old, by the clock that its driver reads. */
-async function age(env, laravel, browser, minutes) {
-  const id = sessionId(env, browser)
-  if (env.SESSION_DRIVER === 'file') {
-    const then = new Date(Date.now() - minutes * 60_000)
-    fs.utimesSync(path.join(env.SESSION_FILES, id), then, then)
-  } else if (env.SESSION_DRIVER === 'redis') {
-    const redis = new Redis(env.REDIS_URL)
-    const key = env.SESSION_KEY_PREFIX + id
-    await redis.expire(key, (await redis.ttl(key)) - minutes * 60)
-    await redis.quit()
-  } else {
-    await browser.post(`${laravel}/backdate`, { minutes })
-  }
-}
-
-async function shareLogin(t, settings) {
-  const env = installApp(t, settings)
-  if (env.SESSION_DRIVER === 'redis') env.REDIS_URL = await startRedis(t)
-  const laravel = await startLaravel(t, env)
-  const express = await startExpressExample(t, env)
+async function shareLogin(t, settings, nodeSettings) {
+  const app = await startApp(t, settings)
+  const { env, laravel } = app
+  const express = await startExpressExample(t, env, nodeSettings)
 
   const userAt = async (server, browser) => (await browser.get(`${server}/me`)).body.userId ?? null
   // Express goes first, since Laravel's answer renews or replaces the session.
@@ -90,15 +66,15 @@ async function shareLogin(t, settings) {
 
   await t.test('it lasts for the lifetime and no longer', async () => {
     const browser = await logIn()
-    await age(env, laravel, browser, Number(env.SESSION_LIFETIME) - 5)
+    await app.age(browser, Number(env.SESSION_LIFETIME) - 5)
     await assertBothSee(browser, 42)
-    await age(env, laravel, browser, Number(env.SESSION_LIFETIME) + 1)
+    await app.age(browser, Number(env.SESSION_LIFETIME) + 1)
     await assertBothSee(browser, null)
   })
 
   await t.test('a real id in a forged cookie is no login', async () => {
     const browser = await logIn()
-    const id = sessionId(env, browser)
+    const id = app.sessionId(browser)
     const otherKey = new Encryptor({ key: Buffer.alloc(32, 1) })
     for (const forged of [
       id,
@@ -142,7 +118,21 @@ async function shareLogin(t, settings) {
   })
 }
 
-for (const [name, settings] of Object.entries(STORES)) {
-  for (const encrypt of ['false', 'true'])
-    test(`${name} store, encrypt ${encrypt}`, (t) => shareLogin(t, { ...settings, SESSION_ENCRYPT: encrypt }))
+for (const [name, [driver, nodeSettings]] of Object.entries(STORES)) {
+  for (const encrypt of ['false', 'true']) {
+    test(`${name} store, encrypt ${encrypt}`, (t) =>
+      shareLogin(t, { SESSION_DRIVER: driver, SESSION_ENCRYPT: encrypt }, nodeSettings))
+  }
 }
+
+test('a cookie name that is not ASCII is read and renewed', async (t) => {
+  const { env, laravel } = await startApp(t, { SESSION_DRIVER: 'file', SESSION_COOKIE: 'café_session' })
+  const express = await startExpressExample(t, env)
+  const browser = new Browser()
+  await browser.get(`${laravel}/enter/42`)
+  const before = new Map(browser.cookies)
+  assert.equal((await browser.get(`${express}/me`)).body.userId, 42)
+  assert.deepEqual([...browser.cookies.keys()], [...before.keys()])
+  for (const [name, value] of before) assert.notEqual(browser.cookies.get(name), value)
+  assert.equal((await browser.get(`${laravel}/me`)).body.userId, 42)
+})

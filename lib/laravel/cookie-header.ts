@@ -42,24 +42,25 @@ export function parseCookieHeader(header: string): Map<string, string | undefine
   return cookies
 }
 
-/** @internal One value as it was sent. Only the pairs that hold the name are looked at. */
-export function findCookie(header: string, name: string): string | undefined {
-  if (NOT_ASCII.test(name)) return parseCookieHeader(header).get(name)
-  for (let at = header.indexOf(name); at !== -1;) {
-    const end = header.indexOf(';', at)
-    const pair = header.slice(header.lastIndexOf(';', at) + 1, end === -1 ? undefined : end)
-    const equals = pair.indexOf('=')
-    if (equals !== -1 && withoutBlanks(pair.slice(0, equals)) === name)
-      return withoutBlanks(pair.slice(equals + 1))
-    at = end === -1 ? -1 : header.indexOf(name, end + 1)
-  }
-  return undefined
+/** Only spaces and tabs, or a name with another blank before it could pass for a `__Host-` one. */
+function isBlank(header: string, at: number): boolean {
+  const code = header.charCodeAt(at)
+  return code === 0x20 || code === 0x09
 }
 
-/** Unlike `trim`, only spaces and tabs, or a name with another blank before it could pass for a `__Host-` one. */
-function withoutBlanks(text: string): string {
-  let [start, end] = [0, text.length]
-  while (text[start] === ' ' || text[start] === '\t') start++
-  while (text[end - 1] === ' ' || text[end - 1] === '\t') end--
-  return text.slice(start, end)
+/** @internal One value as it was sent. Unlike `parseCookieHeader`, it copies nothing else. */
+export function findCookie(header: string, name: string): string | undefined {
+  if (NOT_ASCII.test(name)) return parseCookieHeader(header).get(name)
+  for (let at = 0, end = 0; at < header.length; at = end + 1) {
+    end = header.indexOf(';', at)
+    if (end === -1) end = header.length
+    while (isBlank(header, at)) at++
+    if (!header.startsWith(name, at)) continue
+    for (at += name.length; isBlank(header, at);) at++
+    if (at >= end || header[at++] !== '=') continue
+    while (isBlank(header, at)) at++
+    while (end > at && isBlank(header, end - 1)) end--
+    return header.slice(at, end)
+  }
+  return undefined
 }

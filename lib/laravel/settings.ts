@@ -1,6 +1,5 @@
 // The options of `LaravelSessions`, and their checked form.
 
-import { types } from 'node:util'
 import { badArgument } from '../errors.js'
 import { describe, toOptions, toText } from '../values/arguments.js'
 import { CookieCipher, type LaravelCookiesOptions } from './cookies.js'
@@ -69,9 +68,11 @@ function toChoice<T extends string>(value: T | undefined, name: string, choices:
 
 function toIdPattern(pattern: unknown): RegExp {
   if (pattern === undefined) return /^[A-Za-z0-9]{40}$/
-  if (!types.isRegExp(pattern)) throw badArgument(`idPattern must be a RegExp, not ${describe(pattern)}`)
+  if (describe(pattern) !== 'RegExp')
+    throw badArgument(`idPattern must be a RegExp, not ${describe(pattern)}`)
+  const { source, flags } = pattern as RegExp
   // These flags would make it remember its place, or match one line of several.
-  return new RegExp(`^(?!$)(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ''))
+  return new RegExp(`^(?!$)(?:${source})$`, flags.replace(/[gmy]/g, ''))
 }
 
 function toBackend(store: unknown): Backend {

@@ -22,6 +22,7 @@ function migrate(): void
         $table->id();
         $table->string('email')->nullable();
         $table->string('password')->nullable();
+        $table->rememberToken();
         $table->text('ssn')->nullable();
         $table->text('preferences')->nullable();
     });

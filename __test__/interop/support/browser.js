@@ -22,6 +22,13 @@ class Browser {
     })
   }
 
+  keep(setCookies) {
+    for (const header of setCookies) {
+      const [, name, value] = /^([^=]+)=([^;]*)/.exec(header)
+      this.cookies.set(name, value)
+    }
+  }
+
   clone() {
     return Object.assign(new Browser(), { cookies: new Map(this.cookies) })
   }
@@ -29,10 +36,7 @@ class Browser {
   async #send(url, request) {
     const headers = { cookie: this.cookieHeader, ...request.headers }
     const response = await fetch(url, { ...request, headers, redirect: 'manual' })
-    for (const header of response.headers.getSetCookie()) {
-      const [, name, value] = /^([^=]+)=([^;]*)/.exec(header)
-      this.cookies.set(name, value)
-    }
+    this.keep(response.headers.getSetCookie())
     const text = await response.text()
     if (response.status >= 500) throw new Error(`${url} failed: ${text}`)
     const isJson = response.headers.get('content-type')?.includes('json')

@@ -54,20 +54,26 @@ async function startRedis(t) {
   return `redis://127.0.0.1:${port}`
 }
 
-async function startLaravel(t, env) {
+async function startLaravel(t, { APP_FOLDER }) {
   const [, url] = await start(
     t,
     'php',
     ['-q', '-S', '127.0.0.1:0', phpFile('server.php')],
-    env,
+    { APP_FOLDER },
     /\((http:.+)\) started/,
   )
   return url
 }
 
-async function startExpressExample(t, env) {
+async function startExpressExample(t, { APP_FOLDER }, env) {
   const example = path.join(__dirname, '..', '..', '..', 'examples', 'laravel-express.js')
-  const [, url] = await start(t, process.execPath, [example], { ...env, PORT: '0' }, /Listening on (\S+)\n/)
+  const [, url] = await start(
+    t,
+    process.execPath,
+    [example, APP_FOLDER],
+    { ...env, PORT: '0' },
+    /Listening on (\S+)\n/,
+  )
   return url
 }
 

@@ -37,7 +37,7 @@ export function snake(text: string, delimiter = '_'): Value {
   if (text.includes('Σ')) return UNKNOWN
   return text
     .replace(/(?<=^|[ \t\r\n\f\v])[a-z]/g, (letter) => letter.toUpperCase())
-    .replace(/\s/g, '')
+    .replace(/\p{White_Space}/gu, '')
     .replace(/(?<=.)(?=[A-Z])/g, () => delimiter)
     .toLowerCase()
 }

@@ -1,0 +1,9 @@
+<?php
+
+$guard = ['driver' => 'session', 'provider' => 'users'];
+
+return [
+    'defaults' => ['guard' => 'web'],
+    'guards' => ['web' => $guard, 'admin' => $guard, 'staff' => ['driver' => 'subclass']],
+    'providers' => ['users' => ['driver' => 'eloquent', 'model' => User::class]],
+];
