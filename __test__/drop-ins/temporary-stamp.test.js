@@ -140,7 +140,7 @@ test('testHMAC splits at the last dot, and is false for anything that was change
 test('a key, cipher, IV or hash that is assigned takes effect, and stays hidden', () => {
   const changed = new Stamp()
   const [key, iv] = [secretText(16), secretText(17).slice(1)]
-  Object.assign(changed, { key, cipher: 'aes-128-ctr', iv, hash: 'sha1' })
+  Object.assign(new Proxy(changed, {}), { key, cipher: 'aes-128-ctr', iv, hash: 'sha1' })
   const fresh = new Stamp(key, 'aes-128-ctr', 'sha1', iv)
   assert.equal(fresh.solveToken(changed.setupToken(60_000, { id: 7 })).id, 7)
   assert.equal(changed.signHMAC('a', 'key'), fresh.signHMAC('a', 'key'))

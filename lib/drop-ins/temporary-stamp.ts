@@ -46,8 +46,7 @@ function expand({ key, cipher, iv }: Settings): State['expanded'] {
 }
 
 /** The original reads its properties at each call, so a change to one takes effect. */
-function sealerOf(stamp: Stamp): Sealer {
-  const state = hidden.of(stamp)
+function sealerOf(stamp: Stamp, state: State): Sealer {
   const { key, cipher, iv } = state.expanded
   if (stamp.key !== key || stamp.cipher !== cipher || stamp.iv !== iv) state.expanded = expand(stamp)
   return state.expanded.sealer
@@ -61,6 +60,7 @@ function sealerOf(stamp: Stamp): Sealer {
 class Stamp {
   cipher: string
   hash: string
+  readonly #state: State
 
   /** Without `iv`, `key` is a password from which the key and IV are derived. Without `key`, it is random. */
   constructor(
@@ -72,25 +72,25 @@ class Stamp {
     this.cipher = toText(cipher || 'aes256', 'cipher')
     this.hash = toText(hash || 'sha512', 'hash')
     const expanded = expand({ key: key || native.randomBytes(32), cipher: this.cipher, iv: iv || false })
-    hidden.set(this, { key: expanded.key, iv: expanded.iv, expanded })
+    this.#state = { key: expanded.key, iv: expanded.iv, expanded }
+    hidden.set(this, this.#state)
   }
 
   /** The key, so that a random one can be kept. It shows in no log or JSON. */
   get key(): KeyInput {
-    return hidden.of(this).key
+    return Stamp.#stateOf(this).key
   }
 
-  // A new state, since an object that inherits from a stamp shares the old one.
   set key(key: KeyInput) {
-    hidden.set(this, { ...hidden.of(this), key })
+    hidden.change(this, { key })
   }
 
   get iv(): KeyInput | false {
-    return hidden.of(this).iv
+    return Stamp.#stateOf(this).iv
   }
 
   set iv(iv: KeyInput | false) {
-    hidden.set(this, { ...hidden.of(this), iv })
+    hidden.change(this, { iv })
   }
 
   /** The JSON that `setupToken` encrypts. `data` cannot change the expiry. */
@@ -109,17 +109,17 @@ class Stamp {
 
   /** A token that holds `data` and is valid for `milliseconds`. */
   setupToken(milliseconds: number, data?: object): string {
-    return sealerOf(this).seal(this.generateToken(milliseconds, data))
+    return sealerOf(this, Stamp.#stateOf(this)).seal(this.generateToken(milliseconds, data))
   }
 
   /** Whether the token is still valid. Throws if it is malformed. */
   verifyToken(token: string): boolean {
-    return isCurrent(open(this, token))
+    return isCurrent(open(sealerOf(this, Stamp.#stateOf(this)), token))
   }
 
   /** The token's payload. Throws a `StampError` with the code `INVALIDDATE` if it has expired. */
   solveToken(token: string): Payload {
-    const payload = open(this, token)
+    const payload = open(sealerOf(this, Stamp.#stateOf(this)), token)
     if (!isCurrent(payload)) throw new StampError('Payload date is not valid anymore')
     if (Object.hasOwn(payload, 'max_timestamp')) return payload
     return Object.defineProperty(payload, 'max_timestamp', {
@@ -142,10 +142,14 @@ class Stamp {
     const dot = toText(signed, 'The signed data').lastIndexOf('.')
     return dot >= 0 && signer.verify(signed.slice(0, dot), signed.slice(dot + 1))
   }
+
+  static #stateOf(self: Stamp | undefined): State {
+    return self !== undefined && #state in self ? self.#state : hidden.of(self)
+  }
 }
 
-function open(stamp: Stamp, token: string): Payload {
-  const payload = parseJson(sealerOf(stamp).open(toText(token, 'The token')))
+function open(sealer: Sealer, token: string): Payload {
+  const payload = parseJson(sealer.open(toText(token, 'The token')))
   if (!isObject(payload)) throw badPayload('The token holds no payload: the key is wrong, or it is damaged')
   return payload as Payload
 }

@@ -2,19 +2,24 @@
 
 import { badArgument } from '../errors.js'
 
-/** The state of each instance of one class. It never shows in `util.inspect` or JSON. */
+/**
+ * The state of each instance of one class. It never shows in `util.inspect` or JSON.
+ * Finding it takes some 15 ns, so the fastest methods also keep it in a #private field, as a shortcut.
+ */
 export interface HiddenState<State> {
   /** Call it in the constructor. */
   set(owner: object, state: State): void
   /** `owner` is the instance, a proxy of it, or an object that inherits from it. */
   of(owner: unknown): State
+  /** Changes it in place, but not for the instance that `owner` inherits it from. */
+  change(owner: object, changes: Partial<State> & object): void
 }
 
 export function hiddenState<State>(className: string): HiddenState<State> {
   const key = Symbol(className)
   // The state is handed over here and not returned, so that a deep proxy can neither wrap nor log it.
   let handed: State | undefined
-  return {
+  const hidden: HiddenState<State> = {
     set(owner, state) {
       const hand = (): void => {
         handed = state
@@ -30,5 +35,11 @@ export function hiddenState<State>(className: string): HiddenState<State> {
       handed = undefined
       return state
     },
+    change(owner, changes) {
+      const state = hidden.of(owner)
+      if (Object.hasOwn(owner, key)) Object.assign(state as object, changes)
+      else hidden.set(owner, { ...state, ...changes })
+    },
   }
+  return hidden
 }

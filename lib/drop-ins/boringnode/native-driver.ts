@@ -25,9 +25,8 @@ interface State {
 
 const hidden = hiddenState<State>('a driver')
 
-function setKey(driver: object, name: DriverName, id: string, key: Buffer): void {
-  const sealer = new Sealer((owner) => native.boringnodeDriver(owner, name, toKey(key, 'cryptoKey'), id))
-  hidden.set(driver, { name, id, sealer })
+function expand(name: DriverName, id: string, key: Buffer): Sealer {
+  return new Sealer((owner) => native.boringnodeDriver(owner, name, toKey(key, 'cryptoKey'), id))
 }
 
 /** A dot, unless it was changed to what no part of a token can hold. CBC signs its dot, and so keeps it. */
@@ -55,11 +54,14 @@ function joined(driver: BaseDriver, state: State, token: string): CypherText {
 
 /** What the four built-in drivers share. CBC has no associated data, so its purpose goes into the JSON. */
 export abstract class NativeDriver extends BaseDriver implements EncryptionDriverContract {
+  readonly #state: State
+
   protected constructor(config: BaseConfig, name: DriverName) {
     super(config)
     const { id } = config
     if (typeof id !== 'string') throw new E_MISSING_ENCRYPTER_ID()
-    setKey(this, name, id, this.cryptoKey)
+    this.#state = { name, id, sealer: expand(name, id, this.cryptoKey) }
+    hidden.set(this, this.#state)
   }
 
   override get cryptoKey(): Buffer {
@@ -69,14 +71,14 @@ export abstract class NativeDriver extends BaseDriver implements EncryptionDrive
   /** As in the original, only CBC and SIV go on under a new key. */
   override set cryptoKey(key: Buffer) {
     const { name, id } = hidden.of(this)
-    if (name === 'aes256cbc' || name === 'aessiv') setKey(this, name, id, key)
+    if (name === 'aes256cbc' || name === 'aessiv') hidden.change(this, { sealer: expand(name, id, key) })
     super.cryptoKey = key
   }
 
   encrypt(payload: any, options?: EncryptOptions): CypherText
   encrypt(payload: any, expiresIn?: string | number, purpose?: string): CypherText
   encrypt(payload: any, expiryOrOptions?: ExpiryOrOptions, lastPurpose?: string): CypherText {
-    const state = hidden.of(this)
+    const state = NativeDriver.#stateOf(this)
     const { name, sealer } = state
     const { expiresIn, purpose } = readOptions(expiryOrOptions, lastPurpose)
     if (expiresIn !== undefined && name === 'aessiv')
@@ -88,10 +90,14 @@ export abstract class NativeDriver extends BaseDriver implements EncryptionDrive
   }
 
   decrypt<T>(value: string, purpose?: string): T | null {
-    const state = hidden.of(this)
+    const state = NativeDriver.#stateOf(this)
     if (typeof value !== 'string') return null
     if (state.name === 'aes256cbc') return readMessage(open(this, state, value), purpose) as T | null
     if (purpose && typeof purpose !== 'string') return null
     return readMessage(open(this, state, value, purpose || undefined)) as T | null
+  }
+
+  static #stateOf(self: NativeDriver | undefined): State {
+    return self !== undefined && #state in self ? self.#state : hidden.of(self)
   }
 }

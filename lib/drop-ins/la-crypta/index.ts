@@ -25,7 +25,6 @@ function setUp(self: object, key: KeyInput, ivSeed: KeyInput): Sealer {
 namespace classes {
   // oxlint-disable-next-line no-shadow
   export class LaCrypta {
-    /** A shortcut, since one value takes so little time that the hidden state would show in it. */
     readonly #sealer: Sealer
 
     constructor(key: KeyInput, ivSeed: KeyInput) {

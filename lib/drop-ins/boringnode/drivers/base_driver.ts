@@ -35,7 +35,7 @@ export abstract class BaseDriver {
   }
 
   set cryptoKey(key: Buffer) {
-    hidden.set(this, { ...hidden.of(this), cryptoKey: key })
+    hidden.change(this, { cryptoKey: key })
   }
 
   abstract encrypt(payload: any, options?: EncryptOptions): CypherText
