@@ -27,9 +27,9 @@ async function startBoth(t, settings, options) {
     return ours
   }
 
-  async function loggedIn(query = '') {
+  async function loggedIn(search = '') {
     const browser = new Browser()
-    await browser.get(`${app.laravel}/enter/42${query}`)
+    await browser.get(`${app.laravel}/enter/42${search}`)
     return browser
   }
 

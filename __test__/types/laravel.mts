@@ -1,8 +1,17 @@
 // The types of `polycipher/laravel`.
 
 import { createServer } from 'node:http'
+import Fastify from 'fastify'
 import { EncryptorError, type SerializerDriver } from 'polycipher'
-import { LaravelSessions, type LaravelSession, fileStore, laravelCookies } from 'polycipher/laravel'
+import {
+  LaravelSessions,
+  type LaravelSession,
+  type Middleware,
+  fileStore,
+  laravelCookies,
+  signUrl,
+  verifySignedUrl,
+} from 'polycipher/laravel'
 import { Encryptor } from 'polycipher/node-laravel-encryptor'
 import { PhpEnum, PhpObject, serialize, unserialize } from 'polycipher/php'
 import { typeOf } from './expect.cjs'
@@ -47,3 +56,26 @@ createServer((request, response) => {
   laravelCookies(encryptor, { except: ['theme'] })(request, response, () => {})
   typeOf(sessions.read(request.headers.cookie)).is<Promise<LaravelSession | null>>()
 })
+
+interface User {
+  email: string
+  password: string | null
+}
+declare function findUser(id: number): Promise<User | null>
+
+const fromApp = LaravelSessions.fromApp('../laravel', { query: () => null, touch() {}, csrf: 'origin' })
+const login = await fromApp.authenticate('', { findUser })
+if (login) {
+  typeOf(login.user).is<User>()
+  typeOf(login.userId).is<number>()
+  typeOf(fromApp.touch(login.session)).is<Promise<string[]>>()
+}
+fromApp.middleware({ findUser, keepAlive: true }) satisfies Middleware
+Fastify()
+  .addHook('onRequest', fromApp.middleware({ findUser }))
+  .addHook('onRequest', laravelCookies(encryptor))
+typeOf(verifySignedUrl(fromApp.encryptor, signUrl(encryptor, '/a', { expiresAt: new Date() }))).is<boolean>()
+// @ts-expect-error: no such mode
+LaravelSessions.fromApp('../laravel', { csrf: 'none' })
+// @ts-expect-error: only the four functions make a store
+LaravelSessions.fromApp('../laravel', { store: { driver: 'file' } })

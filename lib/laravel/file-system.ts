@@ -1,10 +1,11 @@
-// Node's modules for files, loaded on first use, so that cookies can be read where there are none.
+// The modules for files, loaded on first use, so that cookies can be read where there are none.
 
 import { failure } from '../errors.js'
 
 interface FileSystem {
   fs: typeof import('node:fs')
   path: typeof import('node:path')
+  textFile: typeof import('../files/text-file.js')
   timers: typeof import('node:timers/promises')
 }
 
@@ -17,6 +18,7 @@ export function fileSystem(): FileSystem {
     modules ??= {
       fs: require('node:fs'),
       path: require('node:path'),
+      textFile: require('../files/text-file.js'),
       timers: require('node:timers/promises'),
     }
     return modules

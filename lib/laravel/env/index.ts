@@ -2,7 +2,6 @@
 
 import { isUtf8 } from 'node:buffer'
 import { badArgument } from '../../errors.js'
-import { UNREADABLE, decodeText } from '../../files/text-file.js'
 import { describe } from '../../values/arguments.js'
 import { fileSystem } from '../file-system.js'
 import { parseEntries } from './parse.js'
@@ -33,6 +32,7 @@ function readBytes(file: unknown): Buffer {
  */
 export function loadEnv(file: string | URL): Record<string, EnvValue> {
   const bytes = readBytes(file)
+  const { UNREADABLE, decodeText } = fileSystem().textFile
   const values = resolveEntries(
     parseEntries(decodeText(bytes), { bareSpaces: false, openEnd: true }),
     'process',
