@@ -5,6 +5,7 @@ import { native } from '../../addon/native.js'
 import { isOurs } from '../../errors.js'
 import { serialize, unserialize } from '../../php/index.js'
 import { toData, toOptions, toText } from '../../values/arguments.js'
+import { callBack } from '../../values/call-back.js'
 import type { Plain } from '../../values/data.js'
 import { hiddenState } from '../../values/hidden-state.js'
 import { readAppKey, readPreviousKeys } from './env-keys.js'
@@ -113,9 +114,9 @@ export class Encryptor {
     const encryptor = forOneCall('static_cipher', key, data)
     const callback = rest.findLast((argument): argument is Callback => typeof argument === 'function')
     if (!callback) return encryptor.encryptSync(data)
-    encryptor.encrypt(data).then(
-      (payload) => process.nextTick(callback, null, payload),
-      (error: unknown) => process.nextTick(callback, error),
+    callBack(
+      callback,
+      encryptor.encrypt(data).then((payload) => [payload]),
     )
   }
 
