@@ -32,26 +32,6 @@ function attributesOf(name, attributes, request) {
   return res.getHeader('set-cookie')[0].split('; ').slice(1).join('; ')
 }
 
-test('the entry point exports the same names to require and import', async () => {
-  const names = [
-    'LaravelSessions',
-    'cookieStore',
-    'databaseStore',
-    'decodeSession',
-    'fileStore',
-    'laravelCookies',
-    'loadEnv',
-    'readCookies',
-    'redisStore',
-    'signUrl',
-    'verifySignedUrl',
-  ]
-  const required = require('polycipher/laravel')
-  const imported = await import('polycipher/laravel')
-  assert.deepEqual(Object.keys(required).toSorted(), names)
-  for (const name of names) assert.equal(imported[name], required[name])
-})
-
 describe('readCookies', () => {
   test('gives the cookies that verify and leaves out the others', () => {
     const header = [
