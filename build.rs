@@ -6,5 +6,7 @@ fn main() {
         // Node-API comes from the host, which calls back through the table.
         println!("cargo::rustc-cdylib-link-arg=--import-undefined");
         println!("cargo::rustc-cdylib-link-arg=--export-table");
+        // Otherwise the linker pads every index to five bytes.
+        println!("cargo::rustc-cdylib-link-arg=--compress-relocations");
     }
 }

@@ -12,6 +12,18 @@ const WASM = path.join(ROOT, 'polycipher.wasm')
 const source = (name) => path.join(ROOT, 'lib/addon/wasm', name)
 const read = (file) => fs.readFileSync(path.resolve(ROOT, file), 'utf8')
 
+/** emnapi lists all of Node-API in tables. Without the rows that we never import, a minifier can drop the code. */
+const pruneNodeApi = {
+  name: 'emnapi',
+  setup(build) {
+    const imports = WebAssembly.Module.imports(new WebAssembly.Module(fs.readFileSync(WASM)))
+    const keep = (row, name) => (imports.some((used) => used.name === name) ? row : '')
+    build.onLoad({ filter: /emnapi-core\.[\w.-]*js$/ }, ({ path: file }) => ({
+      contents: read(file).replace(/^ +((?:napi|node_api)_\w+): \1,?\n/gm, keep),
+    }))
+  },
+}
+
 /** Returns the files that went into the bundle. */
 async function bundle(options) {
   const { metafile, warnings } = await require('esbuild').build({
@@ -24,6 +36,7 @@ async function bundle(options) {
     lineLimit: 500,
     metafile: true,
     ...options,
+    plugins: [pruneNodeApi, ...(options.plugins ?? [])],
   })
   if (warnings.length > 0) throw new Error('The bundler warned, and the result may not run')
   return Object.keys(metafile.inputs)
