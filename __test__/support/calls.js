@@ -126,11 +126,17 @@ constructs(laravel.LaravelSessions, () => [{ ...laravelOptions, encrypt: true, f
 methods('sessions', HOLDERS.sessions, {
   read: () => [cookieHeader()],
   verifyCsrf: () => [{ csrfToken: PLAIN }, { 'x-csrf-token': PLAIN }],
+  authenticate: () => [cookieHeader(), { findUser() {}, guard: 'web' }],
+  explain: () => [cookieHeader()],
+  middleware: () => [{ findUser() {}, guard: 'web', keepAlive: false }],
 })
+const signing = new Encryptor({ key: KEY })
 methods('laravel', laravel, {
   readCookies: () => [encryptor, cookieHeader(), { except: ['a'], format: 'prefixed' }],
   laravelCookies: () => [encryptor, { except: ['a'], format: 'prefixed' }],
   decodeSession: () => [encryptor.encryptSync('a:0:{}', true), { driver: 'file', encryptor }],
+  signUrl: () => [signing, 'https://a.example/b', { expiresAt: 1, absolute: true }],
+  verifySignedUrl: () => [signing, 'https://a.example/b?signature=c', { absolute: true, ignore: ['d'] }],
   fileStore: () => [{ path: 'sessions', lifetime: 1 }],
   databaseStore: () => [{ query() {}, lifetime: 1 }],
   redisStore: () => [{ client: { getBuffer() {} }, prefix: 'p' }],
