@@ -8,10 +8,25 @@ const { goals } = require('./goals.js')
 const { migration } = require('./migration.js')
 const { churn, kept, load, scale, stall } = require('./resources.js')
 const { sizes } = require('./sizes.js')
+const { tables } = require('./tables.js')
 const { threads } = require('./threads.js')
 const { wasm } = require('./wasm.js')
 
-const SECTIONS = { goals, floor, sizes, scale, churn, kept, migration, stall, threads, load, crossing, wasm }
+const SECTIONS = {
+  goals,
+  floor,
+  sizes,
+  scale,
+  churn,
+  kept,
+  migration,
+  tables,
+  stall,
+  threads,
+  load,
+  crossing,
+  wasm,
+}
 
 async function main([name, filter]) {
   if (name && !Object.hasOwn(SECTIONS, name))
