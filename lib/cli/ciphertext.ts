@@ -46,6 +46,7 @@ export function lookOf(value: unknown): Look {
 }
 
 /** Whether it has a shape that no hash or id has. */
-export function isSurelyEncrypted(text: string): boolean {
+export function isSurelyEncrypted(text: unknown): boolean {
+  if (typeof text !== 'string') return false
   return CLOAKED.test(text) || native.identify(text).some((shape) => UNMISTAKABLE.test(shape))
 }

@@ -10,17 +10,25 @@ import { type FromOptions, type OldFormat, previousFormat } from './from.js'
 import type { Secrets } from './secrets.js'
 import { count } from './warnings.js'
 
+/** What became of the texts and containers. */
+class Tally {
+  /** Taken by `--from plain`. */
+  plain = 0
+  sureCiphertexts = 0
+  decrypted = 0
+  /** Decrypted to text with the mark that stands for bytes that are not UTF-8. */
+  garbled = 0
+  /** Given back unchanged. */
+  passed = 0
+  passedCiphertexts = 0
+  /** Results that look encrypted, other than those that were passed. */
+  ciphertexts = 0
+}
+
 export class Migration {
   readonly #format: OldFormat
-  #decrypted = 0
-  /** Texts and containers that the format gave back unchanged. */
-  #passed = 0
-  #passedCiphertexts = 0
-  /** Results that look encrypted, other than those that were passed. */
-  #ciphertexts = 0
-  /** The texts that `--from plain` met in a table, and those of them that are surely not plain. */
-  #texts = 0
-  #sureCiphertexts = 0
+  /** One for a file, and one for each label of a table. */
+  readonly #tallies = new Map<string, Tally>()
   readonly #flag: string
 
   /** Without `from`, every value that is not a token is an error. */
@@ -49,19 +57,26 @@ export class Migration {
     const plain = this.#readOrExplain(value, path)
     if (typeof value !== 'string' && !isObject(value)) return plain
     const look = lookOf(plain)
+    const tally = this.#tallyOf(this.inTable ? path : '')
     if (this.from === 'plain') {
-      this.#ciphertexts += Number(look !== Look.Plain)
-      this.#texts++
-      if (this.inTable && look === Look.Encrypted)
-        this.#sureCiphertexts += Number(isSurelyEncrypted(value as string))
+      tally.plain++
+      tally.ciphertexts += Number(look !== Look.Plain)
+      tally.sureCiphertexts += Number(look === Look.Encrypted && isSurelyEncrypted(value))
     } else if (isDeepStrictEqual(plain, before)) {
-      this.#passed++
-      this.#passedCiphertexts += Number(look !== Look.Plain)
+      tally.passed++
+      tally.passedCiphertexts += Number(look !== Look.Plain)
     } else {
-      this.#decrypted++
-      this.#ciphertexts += Number(look === Look.Encrypted)
+      tally.decrypted++
+      tally.garbled += Number(typeof plain === 'string' && plain.includes('\ufffd'))
+      tally.ciphertexts += Number(look === Look.Encrypted)
     }
     return plain
+  }
+
+  #tallyOf(name: string): Tally {
+    let tally = this.#tallies.get(name)
+    if (!tally) this.#tallies.set(name, (tally = new Tally()))
+    return tally
   }
 
   #readOrExplain(value: unknown, path: string): unknown {
@@ -76,12 +91,30 @@ export class Migration {
 
   /** Why the run is surely wrong, if it ends here. */
   get refusal(): string | undefined {
+    for (const [label, tally] of this.#tallies) {
+      const refusal = this.#refusalOf(tally)
+      if (refusal !== undefined) return this.inTable ? `${refusal} (label "${label}")` : refusal
+    }
+    return undefined
+  }
+
+  #refusalOf({
+    plain,
+    sureCiphertexts,
+    decrypted,
+    garbled,
+    passed,
+    passedCiphertexts,
+  }: Tally): string | undefined {
     const advice = 'Find their format with polycipher inspect'
-    if (2 * this.#sureCiphertexts > this.#texts)
-      return `--from plain would encrypt ${count(this.#sureCiphertexts, 'value')} a second time. ${advice}`
-    if (this.#decrypted > 0 || 2 * this.#passedCiphertexts < Math.max(this.#passed, 1)) return undefined
+    // A table is rewritten in place, with no input left to try again from.
+    if (this.inTable && 2 * sureCiphertexts > plain)
+      return `--from plain would encrypt ${count(sureCiphertexts, 'value')} a second time. ${advice}`
+    if (typeof this.from === 'function' && 2 * garbled > decrypted)
+      return `--from-module decrypted ${count(garbled, 'value')} to what is not UTF-8. Check its key and settings`
+    if (decrypted > 0 || 2 * passedCiphertexts < Math.max(passed, 1)) return undefined
     return (
-      `${this.#flag} decrypted nothing, though ${count(this.#passedCiphertexts, 'value')} looked encrypted. ${advice}` +
+      `${this.#flag} decrypted nothing, though ${count(passedCiphertexts, 'value')} looked encrypted. ${advice}` +
       (this.inTable
         ? ''
         : ', name the fields that hold them, and export a JSON column as JSON and not as text')
@@ -90,12 +123,13 @@ export class Migration {
 
   get warnings(): string[] {
     const warnings = this.#format.warnings()
-    if (this.#passed > 0)
-      warnings.push(
-        `${this.#flag.replace('--from ', '')} did not decrypt ${count(this.#passed, 'value')}, now encrypted as found`,
-      )
-    if (this.#ciphertexts > 0) {
-      const values = count(this.#ciphertexts, 'value')
+    const [passed, ciphertexts] = (['passed', 'ciphertexts'] as const).map((kind) =>
+      [...this.#tallies.values()].reduce((sum, tally) => sum + tally[kind], 0),
+    )
+    const name = this.#flag.replace('--from ', '')
+    if (passed > 0) warnings.push(`${name} did not decrypt ${count(passed, 'value')}, now encrypted as found`)
+    if (ciphertexts > 0) {
+      const values = count(ciphertexts, 'value')
       warnings.push(`${values} still looked encrypted after ${this.#flag}. Check with polycipher inspect`)
     }
     return warnings

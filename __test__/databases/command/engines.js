@@ -58,15 +58,17 @@ function startSqlite() {
 const SERVERS = { postgres: startPostgres, mariadb: startMariadb, sqlite: startSqlite }
 const ENGINES = Object.keys(SERVERS)
 
+const connect = (engine, url) => CLIENTS[engine](url)
+
 async function startDatabase(engine) {
   const { url, stop } = await SERVERS[engine]()
-  const connect = () => CLIENTS[engine](url)
-  const { query, close, client } = await connect()
+
+  const { query, close, client } = await connect(engine, url)
   const quote = quoteWith(engine === 'mariadb' ? '`' : '"')
   return {
     url,
     client,
-    connect,
+    connect: () => connect(engine, url),
     query,
     quote,
     /** Replaces the table, which is given as SQL. */
@@ -88,4 +90,4 @@ async function startDatabase(engine) {
   }
 }
 
-module.exports = { ENGINES, startDatabase }
+module.exports = { ENGINES, connect, startDatabase }

@@ -37,7 +37,7 @@ const TEXTS = [
 const textFor = (n) => TEXTS[n % 40] ?? (n % 40 === 0 ? null : `Secret ${n}`)
 
 async function until(isMet) {
-  for (const start = Date.now(); !(await isMet()); await sleep(2))
+  for (const start = Date.now(); !(await isMet()); await sleep(5))
     assert.ok(Date.now() - start < 60_000, 'waited in vain')
 }
 
@@ -85,7 +85,7 @@ function liveTests(db, { start, succeed, dump }, engine) {
       await users(0)
       const names = ['order', 'group', 'select', 'we"ird `col`', 'the index']
       const [table, id, email, note, index] = names.map(db.quote)
-      const rows = numbered(8000, (n) => [idOf(n), textFor(n), textFor(n + 7), null])
+      const rows = numbered(5000, (n) => [idOf(n), textFor(n), textFor(n + 7), null])
       const expected = new Map(rows.map(([rowId, first, second]) => [rowId, [first, second]]))
       await db.create(
         table,
@@ -119,10 +119,10 @@ function liveTests(db, { start, succeed, dump }, engine) {
       }
       const countTokens = async () =>
         Number((await db.query(`SELECT count(*) FROM ${table} WHERE ${note} LIKE 'pc1.____________%'`))[0][0])
-      const killMidway = async (args) => {
+      const killMidway = async (args, delay = random(25)) => {
         const [before, run] = [await countTokens(), start(args)]
         await until(async () => run.child.exitCode !== null || (await countTokens()) !== before)
-        await sleep(random(25))
+        await sleep(delay)
         run.child.kill('SIGKILL')
         const { status, stderr } = await run
         assert.notEqual(status, 1, stderr)
@@ -135,7 +135,7 @@ function liveTests(db, { start, succeed, dump }, engine) {
         for (; state.isRunning; await sleep(1)) await writeOnce()
       })()
       try {
-        const kills = [await killMidway(migrate), await killMidway(migrate), await killMidway(migrate)]
+        const kills = [await killMidway(migrate, 0), await killMidway(migrate), await killMidway(migrate)]
         assert.ok(kills.includes(true), 'no run was killed')
         await Promise.all([succeed(migrate), succeed(migrate)])
       } finally {

@@ -92,7 +92,9 @@ function tableTests(db, command, engine) {
     await users([...payloads, stranger])
     await refuse(/\(id 51, column "email"\)/, `${MIGRATE} --from laravel`, OLD_KEY)
     await refuse(/not a FieldCipher token.*\(id 1, /, MIGRATE)
-    await refuse(/--from plain would encrypt 51 values a second time/, PLAIN)
+    await db.query("UPDATE users SET email_index = 'plain'")
+    const both = PLAIN.replace('email', 'email,email_index')
+    await refuse(/--from plain would encrypt 51 values a second time.*"users.email"/, both)
     const identity = moduleWith(t, 'exports.previous = (value) => value')
     await refuse(/--from-module decrypted nothing/, `${MIGRATE} --from-module ${identity}`)
 

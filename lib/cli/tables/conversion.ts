@@ -92,11 +92,9 @@ export class Conversion {
   }
 
   #encrypt(field: Field, cipher: LabelledCipher, { row, next }: Change, oldIndex: Cell): void {
-    const { at, column, index } = field
+    const { at, label, index } = field
     const { job, survey } = this
-    const plain = survey
-      ? job.migration.read(next[at], column.name)
-      : job.migration.reread(next[at], column.name)
+    const plain = survey ? job.migration.read(next[at], label) : job.migration.reread(next[at], label)
     const context = this.#contextOf(row)
     if (plain === null) next[at] = null
     else {

@@ -189,6 +189,7 @@ class MysqlStatements implements Statements {
   }
 
   read({ kind, sql }: Column): string {
+    if (kind === 'text') return `t.${sql}`
     if (kind === 'binary') return `LOWER(HEX(t.${sql}))`
     // The sum drops the zeros of ZEROFILL, as the app's driver does.
     return `CAST(t.${sql}${kind === 'integer' ? ' + 0' : ''} AS CHAR)`
