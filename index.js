@@ -22,6 +22,8 @@ for (const [name, load] of Object.entries(HOMES)) {
   let value
   Object.defineProperty(exports, name, {
     get: () => (value ??= load()[name]),
-    set: (other) => (value = other),
+    set(other) {
+      value = other
+    },
   })
 }

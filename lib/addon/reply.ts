@@ -14,13 +14,27 @@ export type Item = Plain | number
 export type Items = Item | Item[]
 
 /** The addon calls this with the items as arguments, and for a long list again on what it returned. */
-export function collect(this: unknown, ...items: Item[]): Item[] {
+export const collect = function (this: unknown, ...items: Item[]): Item[] {
   if (!Array.isArray(this)) return items
   this.push(...items)
   return this
 }
 
 export type Collect = typeof collect
+
+/** A failure that is not yet an error. Each frame and rethrow adds to an error's cost, so a hot path makes it late. */
+export class Failure {
+  constructor(
+    readonly code: ErrorCode,
+    readonly message: string,
+  ) {}
+
+  /** The failure that is the whole of a reply, if there is one. */
+  static in(items: Items): Failure | undefined {
+    if (!Array.isArray(items) || items[0] !== Tag.Failure) return undefined
+    return new Failure(items[1] as ErrorCode, items[2] as string)
+  }
+}
 
 export class Reply {
   readonly #items: Item[]
@@ -51,7 +65,7 @@ export class Reply {
   }
 
   /** What follows `Tag.Failure`. */
-  error(make: (code: ErrorCode, message: string) => CodedError = failure): CodedError {
-    return make(this.text() as ErrorCode, this.text())
+  error(): CodedError {
+    return failure(this.text() as ErrorCode, this.text())
   }
 }

@@ -1,22 +1,4 @@
-// `polycipher/php`: PHP's `serialize` and `unserialize`.
+// The exports of `polycipher/php`.
 
-import { native } from '../addon/native.js'
-import { collect } from '../addon/reply.js'
-import { toData } from '../values/arguments.js'
-import { readValue } from './read.js'
-import { writeValue } from './write.js'
-
+export { serialize, unserialize } from './serialization.js'
 export { PhpEnum, PhpObject } from './values.js'
-
-/** What PHP's `serialize` would write for `value`. */
-export function serialize(value: unknown): Buffer {
-  const request = writeValue(value)
-  const serialized = native.phpSerialize(request.bytes, request.length)
-  request.release()
-  return serialized
-}
-
-/** Reads anything that PHP's `serialize` writes. Objects become `PhpObject`s, and no code runs. */
-export function unserialize<T = any>(serialized: string | Uint8Array): T {
-  return readValue(native.phpUnserialize(toData(serialized, 'The serialized value'), collect)) as T
-}

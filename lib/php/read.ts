@@ -1,7 +1,6 @@
 // Builds JavaScript values from the addon's reading of PHP data.
 
-import { type Item, type Items, Reply, Tag } from '../addon/reply.js'
-import type { CodedError, ErrorCode } from '../errors.js'
+import { type Item, type Items, Reply } from '../addon/reply.js'
 import { isObject, setOwn } from '../values/arguments.js'
 import { type StoredName, decodeName, setProperties, sharedArrays } from './names.js'
 import { PhpTag } from './tags.js'
@@ -85,15 +84,9 @@ class Builder {
   }
 }
 
-/** The value in a reply. Throws the failure that stands in its place, as `makeError` makes it. */
-export function readValue(
-  items: Items,
-  makeError?: (code: ErrorCode, message: string) => CodedError,
-): unknown {
+export function readValue(items: Items): unknown {
   if (typeof items === 'string') return items
   const reply = new Reply(items)
   const first = reply.next()
-  if (first === PhpTag.Json) return JSON.parse(reply.text())
-  if (first === Tag.Failure) throw reply.error(makeError)
-  return new Builder(reply).value(first)
+  return first === PhpTag.Json ? JSON.parse(reply.text()) : new Builder(reply).value(first)
 }

@@ -14,7 +14,9 @@ mod node_api;
 mod registry;
 mod results;
 mod thread_state;
-#[cfg(target_family = "wasm")]
+// Clippy runs for the host alone, and should see this too.
+#[cfg(any(target_family = "wasm", clippy))]
+#[cfg_attr(clippy, allow(dead_code))]
 mod wasm;
 
 use crate::error::Error;

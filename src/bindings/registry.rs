@@ -58,7 +58,7 @@ impl Registry {
         Ok(self.last_id)
     }
 
-    #[cfg(target_family = "wasm")]
+    #[cfg(any(target_family = "wasm", clippy))]
     pub fn resume_after(&mut self, id: u32) {
         self.last_id = id;
     }

@@ -2,8 +2,9 @@
 
 import { Sealer, Signer } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
+import { Failure } from '../../addon/reply.js'
 import { isOurs } from '../../errors.js'
-import { serialize, unserialize } from '../../php/index.js'
+import { serialize, unserialize } from '../../php/serialization.js'
 import { toData, toOptions, toText } from '../../values/arguments.js'
 import { callBack } from '../../values/call-back.js'
 import type { Plain } from '../../values/data.js'
@@ -162,14 +163,16 @@ export class Encryptor {
    * For text that users typed, use `decryptString`, which never guesses.
    */
   decrypt<T = any>(payload: string): T {
+    const state = hidden.of(this)
+    let value: unknown
     try {
-      const state = hidden.of(this)
-      const value = state.serializer.open(sealerIn(state), toPayload(payload))
-      state.lastPayload = payload
-      return value as T
+      value = state.serializer.open(sealerIn(state), toPayload(payload))
     } catch (error) {
       throw asEncryptorError(error)
     }
+    if (value instanceof Failure) throw new EncryptorError(value.message, value.code)
+    state.lastPayload = payload
+    return value as T
   }
 
   /** The plaintext of the last `decrypt`, only when `NODE_ENV` is `test`. */

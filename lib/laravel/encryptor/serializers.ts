@@ -2,9 +2,8 @@
 
 import type { Sealer } from '../../addon/keys.js'
 import { native } from '../../addon/native.js'
-import { collect } from '../../addon/reply.js'
-import type { ErrorCode } from '../../errors.js'
-import { serialize } from '../../php/index.js'
+import { Failure, collect } from '../../addon/reply.js'
+import { serialize } from '../../php/serialization.js'
 import { readValue } from '../../php/read.js'
 import { writeValue } from '../../php/write.js'
 import { toData } from '../../values/arguments.js'
@@ -24,10 +23,9 @@ export interface Serializer {
   readonly wrapsText: boolean
   serialize(value: unknown): Data
   seal(sealer: Sealer, value: unknown): string
+  /** It may return a `Failure` in place of throwing. */
   open(sealer: Sealer, payload: string): unknown
 }
-
-const makeError = (code: ErrorCode, message: string): EncryptorError => new EncryptorError(message, code)
 
 const php: Serializer = {
   wrapsText: true,
@@ -38,7 +36,10 @@ const php: Serializer = {
     request.release()
     return payload
   },
-  open: (sealer, payload) => readValue(native.openPhp(sealer.id, payload, collect), makeError),
+  open(sealer, payload) {
+    const items = native.openPhp(sealer.id, payload, collect)
+    return Failure.in(items) ?? readValue(items)
+  },
 }
 
 function textual(write: (value: unknown) => Data, read: (text: string) => unknown): Serializer {
