@@ -2,16 +2,21 @@
 
 import { failure } from '../errors.js'
 
-type Method = (...args: never[]) => unknown
+type Replacement<Target, Method> = Method extends (...args: infer Args) => infer Result
+  ? (this: Target, proceed: Method, ...args: Args) => Result
+  : never
 
 /** Replaces a method. One that is missing means a version that we do not know, where a write might go unseen. */
 export function around<Target extends object, Name extends keyof Target & string>(
   target: Target,
   name: Name,
-  replace: (original: Target[Name]) => Target[Name] & ThisType<Target>,
+  replacement: Replacement<Target, Target[Name]>,
 ): void {
-  if (typeof (target[name] as Method) !== 'function') {
+  const original = target[name]
+  if (typeof original !== 'function') {
     throw failure('POLYCIPHER_UNSUPPORTED', `This version of the ORM is not supported: it has no ${name}`)
   }
-  target[name] = replace(target[name])
+  target[name] = function (this: Target, ...args: unknown[]) {
+    return Reflect.apply(replacement, this, [original.bind(this), ...args])
+  } as Target[Name]
 }

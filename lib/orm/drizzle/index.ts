@@ -9,7 +9,7 @@ import { type ColumnOptions, type EncryptionOptions, type ValueTypes, toColumnOp
 import { Binding, declare } from './columns.js'
 import { asList, rewrite } from './expressions.js'
 import { type SelectConfig, type Selected, checkSelect, rewriteSelected } from './selects.js'
-import { type Session, hookSession } from './session.js'
+import { type Connection, hookConnection } from './session.js'
 import { type InsertConfig, type Writer, encryptInsert, encryptSet } from './writes.js'
 
 export type { ColumnOptions, EncryptionOptions } from '../options.js'
@@ -57,29 +57,17 @@ function hookDialect(dialect: Dialect, binding: Binding): void {
     quote: (name) => dialect.escapeName(name),
     textOf: (query) => toQuery.call(dialect, query).sql,
   }
-  around(
-    dialect,
-    'sqlToQuery',
-    (original) => (query, source) => original.call(dialect, rewrite(query, binding), source),
-  )
-  around(dialect, 'buildSelection', (original) => (fields, options) => {
+  around(dialect, 'sqlToQuery', (proceed, query, source) => proceed(rewrite(query, binding), source))
+  around(dialect, 'buildSelection', (proceed, fields, options) => {
     const checked = fields.map((field) => rewriteSelected(field, binding))
-    return asList(original.call(dialect, checked, options))
+    return asList(proceed(checked, options))
   })
-  around(dialect, 'buildSelectQuery', (original) => (config) => {
+  around(dialect, 'buildSelectQuery', (proceed, config) => {
     checkSelect(config, binding)
-    return original.call(dialect, config)
+    return proceed(config)
   })
-  around(
-    dialect,
-    'buildInsertQuery',
-    (original) => (config) => original.call(dialect, encryptInsert(config, writer)),
-  )
-  around(
-    dialect,
-    'buildUpdateSet',
-    (original) => (table, set) => original.call(dialect, table, encryptSet(set, table, writer)),
-  )
+  around(dialect, 'buildInsertQuery', (proceed, config) => proceed(encryptInsert(config, writer)))
+  around(dialect, 'buildUpdateSet', (proceed, table, set) => proceed(table, encryptSet(set, table, writer)))
 }
 
 /**
@@ -93,7 +81,7 @@ export function withEncryption<Database extends { select: unknown; transaction: 
   options: EncryptionOptions,
 ): Database {
   const keyring = new Keyring(options, 'withEncryption()')
-  const { dialect, session } = (db ?? {}) as { dialect?: Dialect; session?: Session }
+  const { dialect, session } = (db ?? {}) as { dialect?: Dialect; session?: unknown }
   if (dialect === undefined || session === undefined)
     throw badArgument('withEncryption() takes what drizzle() returns')
   if (hooked.has(dialect))
@@ -101,6 +89,6 @@ export function withEncryption<Database extends { select: unknown; transaction: 
   hooked.add(dialect)
   const binding = new Binding(keyring, (column) => dialect.casing.getColumnCasing(column))
   hookDialect(dialect, binding)
-  hookSession(session, binding)
+  hookConnection(db as Database & Connection, binding)
   return db
 }

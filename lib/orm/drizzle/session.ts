@@ -1,55 +1,112 @@
 // Gives the rows of one database's queries, and of its transactions, that database's keys.
 
+import { types } from 'node:util'
 import { Column, SQL, Subquery, is } from 'drizzle-orm'
+import type { Row } from '../column.js'
 import { around } from '../hooks.js'
 import type { Binding } from './columns.js'
 import type { Selected } from './selects.js'
 
-export interface Session {
-  prepareQuery(query: unknown, fields: Selected[] | undefined, ...rest: unknown[]): unknown
-  transaction(run: (transaction: { session: Session }) => unknown, ...rest: unknown[]): unknown
+interface Prepared {
+  execute(...args: unknown[]): unknown
+  all?(...args: unknown[]): unknown
 }
 
-interface Decoding {
-  decoder: { mapFromDriverValue(stored: unknown): unknown }
+interface Session {
+  prepareQuery(query: unknown, fields: Selected[] | undefined, ...rest: unknown[]): Prepared
 }
+
+/** A database or a transaction. */
+export interface Connection {
+  session: Session
+  transaction(run: (transaction: Connection) => unknown, ...rest: unknown[]): unknown
+}
+
+type Decode = (stored: unknown) => unknown
 
 const hooked = new WeakSet<Session>()
 
-function bindField({ path, field }: Selected, binding: Binding): Selected {
-  const column = binding.of(field)
-  if (column !== undefined) {
-    const mapFromDriverValue = { value: (stored: unknown) => column.decrypt(stored) }
-    return { path, field: Object.create(field as Column, { mapFromDriverValue }) }
-  }
-  if (is(field, Column)) return { path, field }
-  // A subquery, or SQL with `mapWith`, may decode through an encrypted column.
-  const query = is(field, Subquery) ? field._.sql : is(field, SQL) ? field : (field as SQL.Aliased).sql
-  const decode = (stored: unknown): unknown =>
-    binding.read(() => (query as unknown as Decoding).decoder.mapFromDriverValue(stored))
-  return { path, field: new SQL([]).mapWith(decode) }
+function decodedBy(decode: Decode, { path, field }: Selected): Selected {
+  return { path, field: Object.create(field as Column, { mapFromDriverValue: { value: decode } }) }
 }
 
-export function hookSession(session: Session, binding: Binding): void {
-  if (hooked.has(session)) return
-  hooked.add(session)
-  around(session, 'prepareQuery', (original) => (query, fields, ...rest) => {
+function bindField(selected: Selected, binding: Binding): Selected {
+  const { path, field } = selected
+  const column = binding.of(field)
+  if (column !== undefined) return decodedBy((stored) => column.decrypt(stored), selected)
+  if (is(field, Column)) return selected
+  // A subquery, or SQL with `mapWith`, may decode through an encrypted column.
+  const query: unknown = is(field, Subquery)
+    ? field._.sql
+    : is(field, SQL)
+      ? field
+      : (field as SQL.Aliased).sql
+  const { decoder } = query as { decoder: { mapFromDriverValue: Decode } }
+  return {
+    path,
+    field: new SQL([]).mapWith((stored) => binding.read(() => decoder.mapFromDriverValue(stored))),
+  }
+}
+
+/** For speed: the driver leaves the tokens of a whole result as they are, and they open a column at a time. */
+function decryptTogether(
+  prepared: Prepared,
+  method: keyof Prepared,
+  fields: Selected[],
+  binding: Binding,
+): void {
+  const original = prepared[method]
+  if (original === undefined) return
+  prepared[method] = (...args) => {
+    // A driver that maps rows in some other way has decrypted them one by one.
+    let hasTokens = false
+    const keep: Decode = (stored) => {
+      hasTokens = true
+      return stored
+    }
+    const finish = (rows: unknown): unknown => {
+      for (const { path, field } of hasTokens ? fields : []) {
+        const column = binding.of(field)
+        if (column === undefined) continue
+        const parents = path
+          .slice(0, -1)
+          .reduce((list, key) => list.flatMap((row) => (row[key] ?? []) as Row[]), rows as Row[])
+        column.decryptIn(parents, path[path.length - 1])
+      }
+      return rows
+    }
+    const value = fields.map((selected) =>
+      binding.of(selected.field) ? decodedBy(keep, selected) : selected,
+    )
+    const result = original.apply(Object.create(prepared, { fields: { value } }), args)
+    return types.isPromise(result) ? result.then(finish) : finish(result)
+  }
+}
+
+function hookSession(session: Session, binding: Binding): void {
+  around(session, 'prepareQuery', (proceed, query, given, ...rest) => {
     // A relational query brings a function that maps its rows, in a place that differs by dialect.
     const others = rest.map((map) =>
       typeof map === 'function' ? (...args: unknown[]) => binding.read(() => map(...args)) : map,
     )
-    return original.call(
-      session,
-      query,
-      fields?.map((field) => bindField(field, binding)),
-      ...others,
-    )
+    const fields = given?.map((selected) => bindField(selected, binding))
+    const prepared = proceed(query, fields, ...others)
+    if (fields?.some(({ field }) => binding.of(field))) {
+      for (const method of ['execute', 'all'] as const) decryptTogether(prepared, method, fields, binding)
+    }
+    return prepared
   })
-  around(session, 'transaction', (original) => (run, ...rest) => {
+  hooked.add(session)
+}
+
+/** Some drivers give each transaction, and each savepoint, a session of its own. */
+export function hookConnection(connection: Connection, binding: Binding): void {
+  if (!hooked.has(connection.session)) hookSession(connection.session, binding)
+  around(connection, 'transaction', (proceed, run, ...rest) => {
     const bound: typeof run = (transaction) => {
-      hookSession(transaction.session, binding)
+      hookConnection(transaction, binding)
       return run(transaction)
     }
-    return original.call(session, bound, ...rest)
+    return proceed(bound, ...rest)
   })
 }

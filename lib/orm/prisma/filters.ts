@@ -47,7 +47,8 @@ function conditions(field: string, model: Model, filter: unknown, negated = fals
   return entriesOf(filter, model).flatMap(([operator, value]) => {
     if (isAbsent(value) || (operator === 'mode' && value === 'default')) return []
     if (operator === 'equals') return equals(value)
-    if (operator === 'not') return conditions(field, model, value, !negated)
+    // To Prisma, `not: value` means "differs" even inside another `not`.
+    if (operator === 'not') return conditions(field, model, value, !negated || !hasOperators(value))
     if ((operator === 'in' || operator === 'notIn') && Array.isArray(value)) {
       return signed(oneOf(field, column, value), operator === 'notIn')
     }

@@ -70,15 +70,10 @@ async function run(request: Request, model: Model | undefined, execute: Execute)
 /** Every extended client inherits from the original one. Requests without a mark pass as they are. */
 export function hookClient(client: Executor): void {
   if (hooked.has(client)) return
-  around(
-    client,
-    '_executeRequest',
-    (original) =>
-      function (this: Executor, request) {
-        if (request.polycipher === undefined) return original.call(this, request)
-        const { models, argsMapper } = request.polycipher
-        return run({ ...request, argsMapper }, models.get(request.model), original.bind(this))
-      },
-  )
+  around(client, '_executeRequest', function (proceed, request) {
+    if (request.polycipher === undefined) return proceed(request)
+    const { models, argsMapper } = request.polycipher
+    return run({ ...request, argsMapper }, models.get(request.model), proceed)
+  })
   hooked.add(client)
 }

@@ -40,7 +40,7 @@ export function readSchema(text: string): Map<string, ModelSchema> {
   const strings: string[] = []
   const bare = text.replace(STRING_OR_COMMENT, (found) => {
     if (found.startsWith('"')) return `"${strings.push(found) - 1}"`
-    return /^\/\/\/.*@encrypted\b(?!\?\S*(readonly|mode=readonly))/.test(found) ? ` ${MARK}` : ''
+    return /^\/\/\/.*@encrypted\b/.test(found) ? ` ${MARK}` : ''
   })
   const stringAt = (line: string, pattern: RegExp): string | undefined => {
     const number = pattern.exec(line)?.[1]

@@ -10,7 +10,7 @@ export interface Builder {
   expressionMap: SelectQueryBuilder<Row>['expressionMap']
   escape(name: string): string
   getQuery(): string
-  getRawMany(): Promise<Row[]>
+  loadRawResults(queryRunner: unknown): Promise<Row[]>
   createWhereExpression(): string
   createHavingExpression(): string
   createJoinExpression(): string

@@ -27,6 +27,11 @@ export function encryptedIn(entity: EntityMetadata): Bound[] {
   return byEntity.get(entity) ?? []
 }
 
+/** What is stored for an entity's value. A missing one is NULL, since the table's own default would be plaintext. */
+export function plainOf({ transformers }: Bound, value: unknown): unknown {
+  return transformers.reduce((plain, step) => step.to(plain), value) ?? null
+}
+
 /** Stands in the entity until a data source has keys for it, and lets no value through. */
 export function marker(options: ColumnOptions): ValueTransformer {
   const unbound = (): never => {

@@ -15,12 +15,12 @@ export interface Scope {
 }
 
 const PART = /"(?:[^"]|"")+"|`[^`]+`|[\p{L}_$][\p{L}\p{N}_$]*/gu
-/** Strings and parameters are matched too, so that no name is seen inside one. */
+/** Strings, comments and parameters are matched too, so that no name is seen inside one. */
 const NAME = new RegExp(
-  String.raw`'(?:[^']|'')*'|:(?:\.\.\.)?[\w.]+|((?:${PART.source})(?:\.(?:${PART.source}))*)`,
+  String.raw`'(?:[^']|'')*'|-- .*|/\*[^]*?\*/|:(?:\.\.\.)?[\w.]+|((?:${PART.source})(?:\.(?:${PART.source}))*)`,
   'gu',
 )
-const PARAMETER = String.raw`:(?:\.\.\.)?[\w.]+`
+const PARAMETER = String.raw`:(?:\.\.\.)?[\w.]+(?![\w.])`
 const COMPARISON = new RegExp(
   String.raw`\s*(?:(?:=|!=|<>)\s*${PARAMETER}|=\s*ANY\s*\(\s*${PARAMETER}\s*\)|(?:NOT\s+)?IN\s*\([\w\s:.,]*\))(?=\s*(?:$|\)|(?:AND|OR|THEN)\b))`,
   'iy',

@@ -1,12 +1,13 @@
 // polycipher/typeorm: encrypted columns for entities. It takes TypeORM's classes from the data source, and loads none.
 
 import type { DataSource, ValueTransformer } from 'typeorm'
-import { badArgument } from '../../errors.js'
+import { badArgument, failure } from '../../errors.js'
+import { isObject } from '../../values/arguments.js'
 import { Keyring } from '../column.js'
 import { around } from '../hooks.js'
 import { type ColumnOptions, type EncryptionOptions, toColumnOptions } from '../options.js'
 import { type Builder, dataSources, scopeOf } from './builder.js'
-import { bindEntities, boundColumns, marker } from './columns.js'
+import { bindEntities, boundColumns, encryptedIn, marker, plainOf } from './columns.js'
 import { Parameters, rewriteSql } from './conditions.js'
 import { hookNotFound } from './not-found.js'
 import { IN_A_CONDITION, hookSelect } from './selects.js'
@@ -17,48 +18,54 @@ export type { ColumnOptions, EncryptionOptions } from '../options.js'
 const hooked = new WeakSet<object>()
 
 function hookCondition(prototype: Builder, name: 'createWhereExpression' | 'createHavingExpression'): void {
-  around(
-    prototype,
-    name,
-    (original) =>
-      function (this: Builder) {
-        const [sql, scope] = [original.call(this), scopeOf(this)]
-        return scope === undefined ? sql : rewriteSql(sql, scope, IN_A_CONDITION)
-      },
-  )
+  around(prototype, name, function (proceed) {
+    const [sql, scope] = [proceed(), scopeOf(this)]
+    return scope === undefined ? sql : rewriteSql(sql, scope, IN_A_CONDITION)
+  })
 }
 
 /** TypeORM makes builders in many places and has no event for a query, so the hooks go on their classes. */
 function hookClasses(dataSource: DataSource): void {
-  const select: Builder = Object.getPrototypeOf(dataSource.createQueryBuilder())
+  const builder = dataSource.createQueryBuilder()
+  if (builder.dataSource !== dataSource)
+    throw failure('POLYCIPHER_UNSUPPORTED', 'polycipher/typeorm needs TypeORM 1')
+  const select: Builder = Object.getPrototypeOf(builder)
   if (hooked.has(select)) return
   hookCondition(Object.getPrototypeOf(select), 'createWhereExpression')
   hookCondition(select, 'createHavingExpression')
   hookSelect(select)
   hookInsert(Object.getPrototypeOf(dataSource.createQueryBuilder().insert()))
   hookUpdate(Object.getPrototypeOf(dataSource.createQueryBuilder().update()))
-  hookNotFound(Object.getPrototypeOf(dataSource.manager), select)
+  hookNotFound(dataSource.manager, select)
   hooked.add(select)
 }
 
 /** Not in a transformer, which TypeORM also applies to conditions, and twice to see whether a value changed. */
 function hookDriver(driver: DataSource['driver'], parameters: Parameters): void {
-  around(driver, 'preparePersistentValue', (original) => (value, metadata) => {
+  around(driver, 'preparePersistentValue', (proceed, value, metadata) => {
     const bound = boundColumns.get(metadata)
-    if (bound === undefined) return original.call(driver, value, metadata)
-    return bound.column.encrypt(bound.transformers.reduce((plain, step) => step.to(plain), value) ?? null)
+    if (bound === undefined) return proceed(value, metadata)
+    return bound.column.encrypt(plainOf(bound, value))
   })
-  around(driver, 'prepareHydratedValue', (original) => (stored, metadata) => {
+  around(driver, 'prepareHydratedValue', (proceed, value, metadata) => {
     const bound = boundColumns.get(metadata)
-    if (bound === undefined) return original.call(driver, stored, metadata)
-    return bound.transformers.reduceRight((plain, step) => step.from(plain), bound.column.decrypt(stored))
+    if (bound === undefined) return proceed(value, metadata)
+    // The select builder has decrypted its rows.
+    return bound.transformers.reduceRight((plain, step) => step.from(plain), value)
   })
-  around(
-    driver,
-    'escapeQueryWithParameters',
-    (original) =>
-      (sql, given, ...rest) =>
-        original.call(driver, sql, parameters.convert(sql, given), ...rest),
+  // What RETURNING gives is merged into the entity as it is.
+  around(driver, 'createGeneratedMap', (proceed, entity, returned, ...rest) => {
+    const present = isObject(returned)
+      ? encryptedIn(entity).filter(({ source }) => source.databaseName in returned)
+      : []
+    const row = present.length > 0 ? { ...returned } : returned
+    for (const { column, source } of present) {
+      row[source.databaseName] = driver.prepareHydratedValue(column.decrypt(row[source.databaseName]), source)
+    }
+    return proceed(entity, row, ...rest)
+  })
+  around(driver, 'escapeQueryWithParameters', (proceed, sql, given, ...rest) =>
+    proceed(sql, parameters.convert(sql, given), ...rest),
   )
 }
 
@@ -95,14 +102,10 @@ export function withEncryption<Source extends DataSource>(
   hookDriver(dataSource.driver, parameters)
   dataSources.set(dataSource, parameters)
   const bind = (): void => bindEntities(dataSource.entityMetadatas, keyring).forEach(hookValues)
-  around(
-    dataSource as unknown as { buildMetadatas(): Promise<void> },
-    'buildMetadatas',
-    (original) => async () => {
-      await original.call(dataSource)
-      bind()
-    },
-  )
+  around(dataSource as unknown as { buildMetadatas(): Promise<void> }, 'buildMetadatas', async (proceed) => {
+    await proceed()
+    bind()
+  })
   bind()
   return dataSource
 }

@@ -6,7 +6,7 @@ import { around } from '../hooks.js'
 import { type Builder, scopeOf } from './builder.js'
 import { encryptedIn } from './columns.js'
 
-type Finder<This> = (this: This, ...args: unknown[]) => Promise<unknown>
+type Finders = Record<string, (...args: unknown[]) => Promise<unknown>>
 type Manager = { dataSource: DataSource }
 
 function hideCriteria<This>(
@@ -14,24 +14,19 @@ function hideCriteria<This>(
   name: string,
   isSecret: (owner: This, criteria: unknown) => boolean,
 ): void {
-  around(
-    prototype as Record<string, Finder<This>>,
-    name,
-    (original) =>
-      async function (this: This, ...args) {
-        try {
-          return await original.apply(this, args)
-        } catch (error) {
-          if (!isObject(error) || error.name !== 'EntityNotFoundError' || !isSecret(this, error.criteria))
-            throw error
-          const NotFound = error.constructor as new (entity: unknown, criteria: string) => Error
-          throw new NotFound(
-            error.entityClass,
-            'criteria that are hidden, since they may hold the value of an encrypted column',
-          )
-        }
-      },
-  )
+  around(prototype as Finders, name, async function (proceed, ...args) {
+    try {
+      return await proceed(...args)
+    } catch (error) {
+      if (!isObject(error) || error.name !== 'EntityNotFoundError' || !isSecret(this as This, error.criteria))
+        throw error
+      const NotFound = error.constructor as new (entity: unknown, criteria: string) => Error
+      throw new NotFound(
+        error.entityClass,
+        'criteria that are hidden, since they may hold the value of an encrypted column',
+      )
+    }
+  })
 }
 
 function namesEncrypted({ dataSource }: Manager, criteria: unknown): boolean {
@@ -49,7 +44,10 @@ function namesEncrypted({ dataSource }: Manager, criteria: unknown): boolean {
 }
 
 export function hookNotFound(manager: object, select: Builder): void {
-  hideCriteria(manager, 'findOneOrFail', namesEncrypted)
-  hideCriteria(manager, 'findOneByOrFail', namesEncrypted)
+  // Some drivers have a subclass.
+  let base = manager
+  while ('findOneOrFail' in Object.getPrototypeOf(base)) base = Object.getPrototypeOf(base)
+  hideCriteria(base, 'findOneOrFail', namesEncrypted)
+  hideCriteria(base, 'findOneByOrFail', namesEncrypted)
   hideCriteria<Builder>(select, 'getOneOrFail', (builder) => scopeOf(builder) !== undefined)
 }

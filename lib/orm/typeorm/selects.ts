@@ -1,4 +1,4 @@
-// Hooks the select builder: its joins, groups, orders and raw results.
+// Hooks the select builder: its joins, groups and orders, and the rows that entities are made from.
 
 import type { EncryptedColumn } from '../column.js'
 import { around } from '../hooks.js'
@@ -45,67 +45,48 @@ function checkClauses(builder: Builder, scope: Scope): void {
     for (const sql of list) refuseOutputs(rewriteSql(sql, scope, use, false), use)
   }
   for (const { condition } of havings) refuseOutputs(condition, 'HAVING under an alias')
-  const loose = outputs.find(({ hasKey }) => !hasKey)
-  if (loose !== undefined && (selectDistinct || subQuery)) {
-    throw loose.column.cannot(`${subQuery ? "a subquery's result" : 'DISTINCT'} without its primary key`)
-  }
+  if (subQuery && outputs.length > 0) throw outputs[0].column.cannot("a subquery's result")
+  const loose = selectDistinct && outputs.find(({ hasKey }) => !hasKey)
+  if (loose) throw loose.column.cannot('DISTINCT without its primary key')
 }
 
-function isEntityOrColumn(selection: string, { tables }: Scope): boolean {
-  return tables.some(
+function rewriteSelection(sql: string, scope: Scope): string {
+  const isEntityOrColumn = scope.tables.some(
     ({ names: [alias], entity }) =>
-      selection === alias ||
-      entity.columns.some(({ propertyPath }) => selection === `${alias}.${propertyPath}`),
+      sql === alias || entity.columns.some(({ propertyPath }) => sql === `${alias}.${propertyPath}`),
   )
+  return isEntityOrColumn
+    ? sql
+    : rewriteSql(sql, scope, 'a function or other SQL. Select it as alias.property')
 }
 
 export function hookSelect(prototype: Builder): void {
-  around(
-    prototype,
-    'getQuery',
-    (original) =>
-      function (this: Builder) {
-        const scope = scopeOf(this)
-        if (scope === undefined) return original.call(this)
-        checkClauses(this, scope)
-        const map = this.expressionMap
-        const { selects } = map
-        const conditions = map.joinAttributes.map(({ condition }) => condition)
-        // For this call only, since the builder may be changed and run again.
-        try {
-          map.selects = selects.map((select) =>
-            isEntityOrColumn(select.selection, scope)
-              ? select
-              : {
-                  ...select,
-                  selection: rewriteSql(
-                    select.selection,
-                    scope,
-                    'a function or other SQL. Select it as alias.property',
-                  ),
-                },
-          )
-          for (const join of map.joinAttributes)
-            join.condition &&= rewriteSql(join.condition, scope, IN_A_CONDITION)
-          return original.call(this)
-        } finally {
-          map.selects = selects
-          map.joinAttributes.forEach((join, i) => (join.condition = conditions[i]))
-        }
-      },
-  )
-  around(
-    prototype,
-    'getRawMany',
-    (original) =>
-      async function (this: Builder) {
-        const rows = await original.call(this)
-        const scope = scopeOf(this)
-        const outputs = new Map(
-          (scope ? outputsOf(this, scope) : []).map(({ name, column }) => [name, column]),
-        )
-        for (const [name, column] of outputs) column.decryptIn(rows, name)
-        return rows
-      },
-  )
+  around(prototype, 'getQuery', function (proceed) {
+    const scope = scopeOf(this)
+    if (scope === undefined) return proceed()
+    checkClauses(this, scope)
+    const map = this.expressionMap
+    const { selects } = map
+    const conditions = map.joinAttributes.map(({ condition }) => condition)
+    // For this call only, since the builder may be changed and run again.
+    try {
+      map.selects = selects.map((select) => ({
+        ...select,
+        selection: rewriteSelection(select.selection, scope),
+      }))
+      for (const join of map.joinAttributes)
+        join.condition &&= rewriteSql(join.condition, scope, IN_A_CONDITION)
+      return proceed()
+    } finally {
+      map.selects = selects
+      map.joinAttributes.forEach((join, i) => (join.condition = conditions[i]))
+    }
+  })
+  around(prototype, 'loadRawResults', async function (proceed, queryRunner) {
+    const rows = await proceed(queryRunner)
+    const scope = scopeOf(this)
+    const outputs = new Map((scope ? outputsOf(this, scope) : []).map(({ name, column }) => [name, column]))
+    for (const [name, column] of outputs) column.decryptIn(rows, name)
+    return rows
+  })
 }

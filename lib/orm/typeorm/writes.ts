@@ -1,10 +1,9 @@
 // Hooks the insert and update builders, so that an index is always written with its column and never without.
 
-import type { Row } from '../column.js'
 import { NO_SQL, checkConflicts } from '../constraints.js'
 import { around } from '../hooks.js'
 import { type Builder, scopeOf } from './builder.js'
-import { type Bound, encryptedIn } from './columns.js'
+import { type Bound, encryptedIn, plainOf } from './columns.js'
 import { rewriteSql } from './conditions.js'
 
 /** The kind of statement that is being built at this moment. */
@@ -21,21 +20,21 @@ function build(kind: typeof building, getQuery: () => string): string {
 }
 
 /** TypeORM reads what it writes through `getEntityValue`. It passes `transform` only to compare. */
-export function hookValues({ column, source, index }: Bound): void {
-  around(source, 'getEntityValue', (original) => (entity, transform) => {
-    const value = original.call(source, entity, transform)
+export function hookValues(bound: Bound): void {
+  const { column, source, index } = bound
+  around(source, 'getEntityValue', (proceed, entity, transform) => {
+    const value = proceed(entity, transform)
     if (building !== undefined && typeof value === 'function') throw column.refusal(NO_SQL)
-    // NULL and not DEFAULT: a default that the table kept from before would be plaintext.
-    return building === 'insert' ? (value ?? null) : value
+    return value
   })
   if (index === undefined) return
   index.isInsert = source.isInsert
   index.isUpdate = source.isUpdate
-  around(index, 'getEntityValue', (original) => (entity, transform) => {
-    if (transform) return original.call(index, entity, true)
+  around(index, 'getEntityValue', (proceed, entity, transform) => {
+    if (transform) return proceed(entity, true)
     // To `save()`, an entity's own index is absent, so a stale one changes nothing.
     if (building === undefined) return undefined
-    return column.indexOf(source.getEntityValue(entity, true) ?? null)
+    return column.indexOf(plainOf(bound, source.getEntityValue(entity)))
   })
 }
 
@@ -80,50 +79,27 @@ function encryptedInTarget({ expressionMap: { mainAlias } }: Builder): Bound[] {
 }
 
 export function hookInsert(prototype: Builder): void {
-  around(
-    prototype,
-    'getQuery',
-    (original) =>
-      function (this: Builder) {
-        const all = encryptedInTarget(this)
-        if (all.length > 0) prepareInsert(this, all)
-        return build('insert', () => original.call(this))
-      },
-  )
-  around(
-    prototype,
-    'createUpsertConditionExpression',
-    (original) =>
-      function (this: Builder, table) {
-        const [sql, scope] = [original.call(this, table), scopeOf(this)]
-        return scope === undefined ? sql : rewriteSql(sql, scope, "an upsert's condition", false)
-      },
-  )
+  around(prototype, 'getQuery', function (proceed) {
+    const all = encryptedInTarget(this)
+    if (all.length > 0) prepareInsert(this, all)
+    return build('insert', () => proceed())
+  })
+  around(prototype, 'createUpsertConditionExpression', function (proceed, table) {
+    const [sql, scope] = [proceed(table), scopeOf(this)]
+    return scope === undefined ? sql : rewriteSql(sql, scope, "an upsert's condition", false)
+  })
 }
 
 export function hookUpdate(prototype: Builder): void {
-  around(
-    prototype,
-    'getQuery',
-    (original) =>
-      function (this: Builder) {
-        const scope = scopeOf(this)
-        if (scope !== undefined) {
-          for (const sql of Object.keys(this.expressionMap.orderBys))
-            rewriteSql(sql, scope, 'an order', false)
-        }
-        return build('update', () => original.call(this))
-      },
-  )
-  around(
-    prototype,
-    'createPropertyPath',
-    (original) =>
-      function (this: Builder, entity, values: Row, prefix) {
-        const paths = original.call(this, entity, values, prefix)
-        return building === 'update' && !prefix
-          ? withIndexes(paths, encryptedIn(entity), 'propertyPath')
-          : paths
-      },
-  )
+  around(prototype, 'getQuery', function (proceed) {
+    const scope = scopeOf(this)
+    if (scope !== undefined) {
+      for (const sql of Object.keys(this.expressionMap.orderBys)) rewriteSql(sql, scope, 'an order', false)
+    }
+    return build('update', () => proceed())
+  })
+  around(prototype, 'createPropertyPath', function (proceed, entity, values, prefix) {
+    const paths = proceed(entity, values, prefix)
+    return building === 'update' && !prefix ? withIndexes(paths, encryptedIn(entity), 'propertyPath') : paths
+  })
 }
