@@ -1,0 +1,138 @@
+'use strict'
+// Generates real Prisma clients for the tables of databases.js, and connects them.
+
+const { execFileSync } = require('node:child_process')
+const fs = require('node:fs')
+const path = require('node:path')
+const { PrismaBetterSqlite3 } = require('@prisma/adapter-better-sqlite3')
+const { PrismaMariaDb } = require('@prisma/adapter-mariadb')
+const { PrismaPg } = require('@prisma/adapter-pg')
+const esbuild = require('esbuild')
+const { encryption } = require('polycipher/prisma')
+const { newFolder } = require('./databases.js')
+
+/** Without these, `prisma generate` downloads an engine and reports home. */
+const OFFLINE = { CHECKPOINT_DISABLE: '1', PRISMA_SCHEMA_ENGINE_BINARY: '/bin/true' }
+const GENERATORS = ['prisma-client', 'prisma-client-js']
+
+const MODELS = `
+model User {
+  id          Int     @id
+  org         Int
+  email       String  @unique @map("mail") // a comment with a } and @default("x")
+  emailIndex  String? @unique @map(name: "mail_index")
+  handle      String?
+  handleIndex String? @map("handle_index")
+  /// @encrypted
+  note        String?
+  version     Int     @default(1)
+  posts       Post[]
+
+  @@unique([org, handle], map: "by_handle")
+  @@unique(fields: [org, handleIndex(sort: Desc)], name: "indexed")
+  @@map("users")
+}
+
+model Post {
+  id        Int     @id
+  userId    Int?    @map("user_id")
+  body      String?
+  bodyIndex String? @map("body_index")
+  user      User?   @relation(fields: [userId], references: [id])
+
+  @@map("posts")
+}
+
+model Thing {
+  id          Int     @id
+  amount      String?
+  amountIndex String? @map("amount_index")
+  big         String?
+  flag        String?
+  born        String?
+  bornIndex   String? @map("born_index")
+  photo       String?
+  settings    String?
+
+  @@map("things")
+}`
+
+const FIELDS = {
+  user: { email: { index: 'emailIndex' }, handle: { index: 'handleIndex' }, note: true },
+  post: { body: { index: 'bodyIndex' } },
+  thing: {
+    amount: { type: 'number', index: 'amountIndex', previous: null },
+    big: { type: 'bigint', previous: null },
+    flag: { type: 'boolean', previous: null },
+    born: { type: 'date', index: 'bornIndex', previous: null },
+    photo: { type: 'bytes', previous: null },
+    settings: { type: 'json', previous: null },
+  },
+}
+
+/** Gives the folder, which has a client in the name of each generator, and goes when the process ends. */
+function generate(kind, models = MODELS) {
+  const folder = newFolder()
+  process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true }))
+  const schema = `
+    generator current {
+      provider     = "prisma-client"
+      output       = "./prisma-client"
+      moduleFormat = "cjs"
+    }
+    generator older {
+      provider = "prisma-client-js"
+      output   = "./prisma-client-js"
+    }
+    datasource db {
+      provider = "${kind === 'postgres' ? 'postgresql' : kind}"
+    }
+    ${models}`
+  fs.writeFileSync(path.join(folder, 'schema.prisma'), schema)
+  const cli = path.join(path.dirname(require.resolve('prisma/package.json')), 'build', 'index.js')
+  const options = { cwd: folder, env: { ...process.env, ...OFFLINE }, stdio: 'pipe' }
+  execFileSync(process.execPath, [cli, 'generate', '--schema', 'schema.prisma'], options)
+  esbuild.buildSync({
+    entryPoints: [path.join(folder, 'prisma-client', 'client.ts')],
+    outfile: path.join(folder, 'prisma-client', 'client.js'),
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+    supported: { 'dynamic-import': false },
+  })
+  return folder
+}
+
+const folders = {}
+
+function clientModule(kind, generator = GENERATORS[0]) {
+  return require(path.join((folders[kind] ??= generate(kind)), generator, 'client.js'))
+}
+
+function driverAdapter({ kind, url }) {
+  if (kind === 'sqlite') return new PrismaBetterSqlite3({ url: `file:${url}` })
+  if (kind === 'mysql') return new PrismaMariaDb(`${url.replace('mysql:', 'mariadb:')}?connectionLimit=3`)
+  return new PrismaPg({ connectionString: url, max: 3 })
+}
+
+/** Without `keys`, a plain client. `log` gets each query and its parameters. */
+async function connect(database, keys, { log, generator } = {}) {
+  const { PrismaClient } = clientModule(database.kind, generator)
+  const base = new PrismaClient({
+    adapter: driverAdapter(database),
+    log: log && [{ emit: 'event', level: 'query' }],
+  })
+  if (log) base.$on('query', (event) => log(event.query + event.params))
+  const db = keys ? base.$extends(encryption({ ...keys, fields: FIELDS })) : base
+  return {
+    db,
+    close: () => base.$disconnect(),
+    insert: (model, data) => db[model].create({ data }),
+    all: (model) => db[model].findMany({ orderBy: { id: 'asc' } }),
+    equal: (model, field, value) => db[model].findMany({ where: { [field]: value }, orderBy: { id: 'asc' } }),
+    unequal: (model, field, value) =>
+      db[model].findMany({ where: { [field]: { not: value } }, orderBy: { id: 'asc' } }),
+  }
+}
+
+module.exports = { GENERATORS, connect, driverAdapter, generate }

@@ -1,0 +1,313 @@
+'use strict'
+// polycipher/typeorm, through repositories and the query builder.
+
+const assert = require('node:assert/strict')
+const { test } = require('node:test')
+const { FieldCipher } = require('polycipher')
+const { encrypted, withEncryption } = require('polycipher/typeorm')
+const typeorm = require('typeorm')
+const { ids, onEachDatabase } = require('./support/common.js')
+const { KEYS, assertRefused, compareWithPlain } = require('./support/differential.js')
+const { connect, newDataSource } = require('./support/typeorm.js')
+
+const {
+  And,
+  Any,
+  Between,
+  Brackets,
+  Equal,
+  ILike,
+  In,
+  IsNull,
+  LessThan,
+  Like,
+  MoreThan,
+  Not,
+  NotBrackets,
+  Or,
+  Raw,
+} = typeorm
+const order = { id: 'ASC' }
+const filter = (r, value) =>
+  r.pick(
+    value(),
+    Equal(value()),
+    Not(value()),
+    In([value(), value()]),
+    In([]),
+    Not(In([value(), value()])),
+    IsNull(),
+    Not(IsNull()),
+    Or(Equal(value()), IsNull()),
+    And(Not(value()), Not(Equal(value()))),
+  )
+const ofUsers = (r) => ({ handle: filter(r, r.handle) })
+const ofPosts = (r) => ({ body: filter(r, r.body) })
+const builder = (users) => users.createQueryBuilder('u').orderBy('u.id')
+const affected = async (query) => (await query).affected
+
+const OPERATIONS = {
+  findOneByOrFail: ({ users }, r) => users.findOneByOrFail({ email: r.email() }),
+  findOneOrFail: ({ posts }, r) => posts.findOneOrFail({ where: { user: { email: r.email() } }, order }),
+  filters: ({ users }, r) => users.find({ where: [ofUsers(r), { email: r.email(), ...ofUsers(r) }], order }),
+  Raw: ({ users }, r) => users.findBy({ email: Raw((column) => `${column} = :email`, { email: r.email() }) }),
+  'a partial select': ({ users }, r) =>
+    users.find({ select: { id: true, note: true }, where: ofUsers(r), order }),
+  relations: ({ users }, r) =>
+    users.findAndCount({
+      where: { posts: ofPosts(r) },
+      relations: { posts: { user: true } },
+      order: { id: 'ASC', posts: order },
+      take: 4,
+    }),
+  'relations by query': ({ posts }, r) =>
+    posts.find({ where: ofPosts(r), relations: { user: true }, relationLoadStrategy: 'query', order }),
+  counts: async ({ users }, r) => [
+    await users.countBy(ofUsers(r)),
+    await users.existsBy({ email: r.email() }),
+    await users.maximum('org', ofUsers(r)),
+  ],
+  'a string condition': ({ users, db }, r) => {
+    const escaped = `${db.driver.escape('u')}.${db.driver.escape('mail')}`
+    const sql = r.pick(
+      'u.email = :a',
+      'u.mail=:a',
+      'mail <> :a',
+      `${escaped} = :a`,
+      'u.email IN (:...b)',
+      'u.email not in (:a, :a) AND u.note IS NULL',
+    )
+    return builder(users)
+      .where(sql)
+      .setParameters({ a: r.email(), b: [r.email(), r.email()] })
+      .getMany()
+  },
+  getOneOrFail: ({ users }, r) =>
+    builder(users).where('u.email = :email', { email: r.email() }).getOneOrFail(),
+  brackets: ({ users }, r) =>
+    builder(users)
+      .where(new Brackets((q) => q.where(ofUsers(r)).orWhere('u.email = :e', { e: r.email() })))
+      .andWhere(new NotBrackets((q) => q.where(ofUsers(r))))
+      .getMany(),
+  'a left join': ({ users }, r) =>
+    builder(users)
+      .leftJoinAndSelect('u.posts', 'p', 'p.body = :body', { body: r.body() })
+      .addOrderBy('p.id')
+      .getMany(),
+  'a subquery': ({ users }, r) =>
+    builder(users)
+      .where(
+        (q) =>
+          `u.id IN ${q.subQuery().select('p.user').from('post', 'p').where('p.body = :body AND u.handle != :handle').getQuery()}`,
+      )
+      .setParameters({ body: r.body(), handle: r.handle() })
+      .getMany(),
+  'raw results': ({ users }, r) =>
+    builder(users).select('u.email', 'address').addSelect('u.note').where(ofUsers(r)).getRawMany(),
+  'a raw count': ({ users }, r) =>
+    users.createQueryBuilder('u').select('COUNT(u.note)', 'n').where(ofUsers(r)).getRawOne(),
+  'save, with cascades': ({ users }, r) => users.save({ ...r.user(), posts: [r.post(), r.post()] }),
+  'save, twice and unchanged': async ({ posts }, r) => {
+    const post = await posts.findOne({ where: { id: r.id() }, relations: { user: true } })
+    for (const body of [r.body(), null, r.body()]) await posts.save(Object.assign(post, { body }))
+    if (post.user) post.user.note = r.pick(post.user.note, r.note())
+    return posts.save(post)
+  },
+  'save, with a stale index': async ({ users }, r) => {
+    const user = await users.findOneByOrFail({ id: (await users.save(r.user())).id })
+    await users.save(Object.assign(user, { email: `secret!${r.newId()}` }))
+    return users.save(user)
+  },
+  insert: async ({ users }, r) =>
+    (await users.insert([r.user(), { ...r.user(), handle: undefined }])).identifiers,
+  'insert of listed columns': async ({ db }, r) =>
+    (await db.createQueryBuilder().insert().into('post', ['id', 'body']).values(r.post()).execute())
+      .identifiers,
+  update: ({ posts }, r) =>
+    affected(posts.update({ ...ofPosts(r), id: MoreThan(9) }, { body: r.post().body })),
+  'update by the builder': ({ db }, r) =>
+    affected(
+      db
+        .createQueryBuilder()
+        .update('users')
+        .set({ note: r.note() })
+        .where('email = :email', { email: r.email() })
+        .execute(),
+    ),
+  delete: ({ posts }, r) => affected(posts.delete({ ...ofPosts(r), id: MoreThan(99) })),
+  'upsert by id': async ({ posts }, r) => (await posts.upsert([r.post(r.id())], ['id'])).identifiers,
+  'upsert by an encrypted column': async ({ users }, r) => {
+    const user = { ...r.user(), handle: null }
+    await users
+      .createQueryBuilder()
+      .insert()
+      .values(user)
+      .orUpdate(['note'], ['mail'])
+      .updateEntity(false)
+      .execute()
+    const { id } = await users.findOneBy({ email: user.email })
+    await users.upsert({ ...user, id, note: r.note() }, ['email'])
+    return users.findBy({ email: user.email })
+  },
+  'a transaction': ({ db }, r) =>
+    db.transaction(async (manager) =>
+      manager.findBy('user', { email: (await manager.save('user', r.user())).email }),
+    ),
+}
+
+const POSTGRES = {
+  Any: ({ users }, r) => users.find({ where: { email: Any([r.email(), r.email()]) }, order }),
+  returning: async ({ users }, r) =>
+    (await users.createQueryBuilder().insert().values(r.user()).returning(['email']).execute()).generatedMaps,
+}
+
+/** Entities as decorators make them: embedded, inherited, in a single table, and under a naming strategy. */
+function decoratedEntities() {
+  const { ChildEntity, Column, Entity, PrimaryColumn, TableInheritance } = typeorm
+  const text = (Class, name, transformer) =>
+    Column({ type: 'text', nullable: true, default: null, transformer })(Class.prototype, name)
+  const Contact = class Contact {
+    phone
+  }
+  const Base = class Base {
+    id
+  }
+  const Person = class Person extends Base {}
+  const Doctor = class Doctor extends Person {}
+  text(Contact, 'phone', [
+    { to: (value) => value?.replaceAll(' ', ''), from: (value) => value },
+    encrypted({ index: 'phoneIndex' }),
+  ])
+  text(Contact, 'phoneIndex')
+  PrimaryColumn('int')(Base.prototype, 'id')
+  text(Base, 'taxId', encrypted())
+  text(Person, 'phone')
+  for (const name of ['home', 'work']) Column(() => Contact)(Person.prototype, name)
+  text(Doctor, 'licence', encrypted({ index: 'licenceIndex', label: 'licence' }))
+  text(Doctor, 'licenceIndex')
+  Entity()(Person)
+  TableInheritance({ column: { type: 'varchar', name: 'kind' } })(Person)
+  ChildEntity()(Doctor)
+  return { Person, Doctor }
+}
+
+class SnakeNames extends typeorm.DefaultNamingStrategy {
+  columnName(...names) {
+    return super.columnName(...names).replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+  }
+}
+
+onEachDatabase(connect, ({ kind, server, open }) => {
+  test('a seeded run answers as plain tables do', (t) =>
+    compareWithPlain(t, server, connect, { ...OPERATIONS, ...(kind === 'postgres' ? POSTGRES : {}) }))
+
+  test('what cannot work on ciphertext is refused, and nothing is written', async (t) => {
+    const { users, posts, db } = await open(t, await server.create())
+    const user = { id: 1, org: 1, email: 'secret!' }
+    const conditions = [
+      'u.email LIKE :a',
+      'LOWER(u.email) = :a',
+      'U.MAIL > :a',
+      ':a = u.email',
+      "u.email = 'a'",
+      'u.email IN (1, :a)',
+      "u.email = :a || 'b'",
+      "'b' || u.email = :a",
+      'u.email = u.handle',
+      'u.email = :color || :a',
+      "/* it's */ u.email > '' ",
+      'u.id IN (SELECT id FROM others WHERE mail = :a)',
+    ]
+    const attempts = [
+      ...[Like, ILike, LessThan, (value) => Between(value, value), (value) => Not(Like(value))].map(
+        (operator) => () => users.findBy({ email: operator('secret!') }),
+      ),
+      ...conditions.map((sql) => () => builder(users).where(sql, { a: 'secret!' }).getMany()),
+      () => posts.findBy({ user: { email: Like('secret!') } }),
+      () =>
+        posts.createQueryBuilder('p').innerJoin('p.user', 'u', 'u.email > :a', { a: 'secret!' }).getMany(),
+      () => users.find({ order: { email: 'ASC' } }),
+      () => posts.find({ relations: { user: true }, order: { user: { email: 'ASC' } } }),
+      () => builder(users).select('u.email', 'address').orderBy('address').getRawMany(),
+      () => builder(users).select('u.email').groupBy('u.email').getRawMany(),
+      () => builder(users).select('u.email').distinct().getRawMany(),
+      () => builder(users).select('DISTINCT u.email').getRawMany(),
+      () => builder(users).having('MAX(u.email) = :a', { a: 'secret!' }).getRawMany(),
+      () =>
+        builder(users)
+          .where((q) => `u.org IN ${q.subQuery().select('o.email').from('user', 'o').getQuery()}`)
+          .getMany(),
+      () => users.maximum('email'),
+      () => users.increment({ id: 1 }, 'email', 1),
+      () => users.insert({ ...user, email: () => "'a'" }),
+      () => users.update(1, { emailIndex: 'secret!' }),
+      () => users.delete({ email: Like('secret!') }),
+      () => users.upsert(user, { conflictPaths: ['id'], skipUpdateIfNoValuesChanged: true }),
+      () => db.createQueryBuilder().insert().into('user').valuesFromSelect(builder(users)).execute(),
+    ]
+    await assertRefused(attempts.map((attempt) => ['users.mail', attempt]))
+    assert.equal(await users.count(), 0)
+  })
+
+  test('an upsert is refused while rows may lack their index', async (t) => {
+    const { users } = await open(t, await server.create(), { previous: 'plaintext' })
+    await assertRefused([['users.mail', () => users.upsert({ id: 1, org: 1, email: 'secret!' }, ['email'])]])
+  })
+
+  test('an unchanged save writes nothing, whatever the type, and a change inside JSON is seen', async (t) => {
+    const database = await server.create()
+    const things = (await open(t, database)).db.getRepository('thing')
+    await things.save({
+      id: 1,
+      amount: 1,
+      big: 1n,
+      flag: true,
+      born: new Date(0),
+      photo: Buffer.of(1),
+      settings: { a: [1] },
+    })
+    const before = await database.query('SELECT * FROM things')
+    const thing = await things.save(await things.findOneBy({ id: 1 }))
+    assert.deepEqual(await database.query('SELECT * FROM things'), before)
+    thing.settings.a.push(2)
+    await things.save(thing)
+    const { settings, version } = await things.findOneBy({ id: 1 })
+    assert.deepEqual([settings, version], [{ a: [1, 2] }, 2])
+  })
+
+  test('embedded and inherited columns take their labels from the names in the database', async (t) => {
+    const database = await server.create({ statements: [] })
+    const { Person, Doctor } = decoratedEntities()
+    const options = {
+      entities: [Person, Doctor],
+      entityPrefix: 'app_',
+      namingStrategy: new SnakeNames(),
+      synchronize: true,
+    }
+    const { manager } = withEncryption(await newDataSource(database, options).initialize(), KEYS)
+    t.after(() => manager.dataSource.destroy())
+    const saved = await manager.save(
+      manager.create(Doctor, {
+        id: 1,
+        taxId: 't',
+        phone: 'open',
+        home: { phone: '1 2' },
+        work: { phone: '3' },
+        licence: 'l',
+      }),
+    )
+    assert.equal(saved.taxId, 't')
+    await manager.update(Person, { work: { phone: '3' } }, { work: { phone: '4 5' } })
+    assert.deepEqual(
+      ids(await manager.findBy(Person, { home: { phone: '12' }, work: { phone: ' 45' }, phone: Like('o%') })),
+      [1],
+    )
+    assert.equal((await manager.findOneBy(Doctor, { licence: 'l' })).taxId, 't')
+    assert.equal((await manager.findOneBy(Person, { id: 1 })).licence, 'l')
+    const [row] = await database.query('SELECT * FROM app_person')
+    const cipher = new FieldCipher({ ...KEYS, fields: [] })
+    assert.equal(cipher.decryptValue('app_person.tax_id', row.tax_id), 't')
+    assert.equal(cipher.decryptValue('app_person.work_phone', row.work_phone), '45')
+    assert.equal(cipher.decryptValue('licence', row.licence), 'l')
+  })
+})
