@@ -30,3 +30,16 @@ test('users in SQLite are found by blind index, before and after the key rotates
   assert.match(stored, /^SQLite format 3[^]*Adapc1\./)
   assert.doesNotMatch(stored, /example\.org|1815-12/)
 })
+
+test('Drizzle finds old and new rows, stores tokens, and refuses a pattern', () => {
+  const { stdout, stderr } = runNode(['examples/drizzle-sqlite.js'])
+  assert.equal(stderr, '')
+  const [found, stored] = stdout.split('Stored:')
+  assert.equal(
+    found,
+    'An old row: [{"id":1,"email":"ada@example.org","born":null}]\n' +
+      'A new row: [{"id":2,"email":"alan@example.org","born":"1912-06-23T00:00:00.000Z"}]\n',
+  )
+  assert.equal(stored.match(/email: 'pc1\.[\w-]+',\s+email_index: '[\w-]{22}'/g).length, 2)
+  assert.match(stored, /\nThe column "users\.email" is encrypted, so it cannot be used in a pattern/)
+})
