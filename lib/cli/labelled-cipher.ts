@@ -20,10 +20,6 @@ export class LabelledCipher {
     this.#cipher = new FieldCipher({ ...keyring, fields: [{ path: PATH, label }], nulls })
   }
 
-  encrypt(plain: unknown, context: string): string {
-    return this.#cipher.encryptValue(PATH, plain, { context }) as string
-  }
-
   decrypt(token: string, context: string): unknown {
     return this.#cipher.decryptValue(PATH, token, { context })
   }
@@ -37,9 +33,10 @@ export class LabelledCipher {
     return this.#cipher.blindIndex(PATH, plain)
   }
 
-  /** Fails where `encrypt` would. */
+  /** Fails for a value that cannot be encrypted. */
   tokenLength(plain: unknown): number {
-    if (typeof plain !== 'string' || !plain.isWellFormed()) return this.encrypt(plain, '').length
+    if (typeof plain !== 'string' || !plain.isWellFormed())
+      return (this.#cipher.encryptValue(PATH, plain) as string).length
     return PREFIX + Math.ceil(((OVERHEAD_BYTES + Buffer.byteLength(plain)) * 4) / 3)
   }
 }

@@ -63,7 +63,7 @@ function pausingModule(t, stop) {
   return { args: `migrate --table users --fields email --from-module ${file}`, meanwhile }
 }
 
-function liveTests(db, { start, succeed, dump }, engine) {
+function liveTests(db, { start, succeed, fail, dump }, engine) {
   const users = async (length) => {
     if (engine === 'postgres') {
       const options = "provider = icu, locale = 'und-u-ks-level2', deterministic = false"
@@ -232,6 +232,15 @@ function liveTests(db, { start, succeed, dump }, engine) {
   })
 
   if (engine === 'sqlite') return
+  test('stops at a value that has grown too long for its column since the check', async (t) => {
+    await db.create('users', 'id integer PRIMARY KEY, email varchar(80)', [[1, 'secret']])
+    const { args, meanwhile } = pausingModule(t, 'secret')
+    const run = fail(/too narrow for a token of 144 characters \(id 1, /, args)
+    await meanwhile(() => db.query('UPDATE users SET email = ?', ['x'.repeat(60)]))
+    await run
+    assert.deepEqual(await dump(), [['1', 'x'.repeat(60)]])
+  })
+
   test('connects again when its connection is cut', async (t) => {
     await users(100)
     const { args, meanwhile } = pausingModule(t, 'secret 50')

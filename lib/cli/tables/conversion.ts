@@ -1,7 +1,7 @@
 // What a row's cells become.
 
 import { badPayload, located } from '../../errors.js'
-import { isToken } from '../../field-cipher/crossing.js'
+import { Crossing, isToken, nextResult } from '../../field-cipher/crossing.js'
 import type { Job } from '../job.js'
 import { textOf } from '../json-values.js'
 import { LabelledCipher } from '../labelled-cipher.js'
@@ -22,13 +22,24 @@ function holdsToken(cell: Cell): cell is string {
   return isToken(cell) && !NO_TOKEN.test(cell)
 }
 
-/** Stands for a token or index that a survey has no need to make. It equals no cell. */
+function assertStorable({ name, isNullable }: Column, cell: Cell): void {
+  if (cell === null && !isNullable) throw badPayload(`"${name}" would become NULL, which it does not allow`)
+}
+
+/** Stands for a token or index that is made later, or in a survey never. It equals no cell. */
 const UNMADE = NaN
+
+/** The values of a batch that are encrypted together, and the cell that each token goes to. */
+class Sealing {
+  readonly crossing = new Crossing('encrypt', (value) => value)
+  readonly places: [change: Change, field: Field][] = []
+}
 
 export class Conversion {
   /** Values that were as they should be. */
   kept = 0
   readonly #ciphers: LabelledCipher[]
+  readonly #fixedContext: string | undefined
 
   /** With a `survey`, it reports to that what it finds, and its changes are only for counting. */
   constructor(
@@ -37,25 +48,46 @@ export class Conversion {
     private readonly survey?: Survey,
   ) {
     this.#ciphers = layout.fields.map(({ label }) => new LabelledCipher(job.keyring, label, true))
+    if (layout.contextAt.length === 0) this.#fixedContext = job.context.text
   }
 
   changesOf(rows: Row[]): CountedChange[] {
     const { key, written, fields } = this.layout
     const changes: CountedChange[] = []
+    const sealing = new Sealing()
     for (const row of rows) {
       const change = { row, next: row.slice(key.length, key.length + written.length), changed: 0, indexes: 0 }
       let i = 0
       try {
-        for (; i < fields.length; i++) this.#convert(fields[i], this.#ciphers[i], change)
+        for (; i < fields.length; i++) this.#convert(fields[i], this.#ciphers[i], change, sealing)
       } catch (error) {
-        throw located(error, `${rowName(key, row)}, column "${fields[i].column.name}"`)
+        throw this.#located(error, row, fields[i])
       }
       if (change.changed + change.indexes > 0) changes.push(change)
     }
+    this.#seal(sealing)
     return changes
   }
 
-  #convert(field: Field, cipher: LabelledCipher, change: CountedChange): void {
+  #located(error: unknown, row: Row, { column }: Field): unknown {
+    return located(error, `${rowName(this.layout.key, row)}, column "${column.name}"`)
+  }
+
+  #seal({ crossing, places }: Sealing): void {
+    const reply = crossing.send(this.job.keys)
+    for (const [{ row, next }, field] of places) {
+      try {
+        const token = (next[field.at] = nextResult(reply) as string)
+        // The survey has seen all but what the app wrote since.
+        if (token.length > field.column.width)
+          throw badPayload(`The column is too narrow for a token of ${token.length} characters`)
+      } catch (error) {
+        throw this.#located(error, row, field)
+      }
+    }
+  }
+
+  #convert(field: Field, cipher: LabelledCipher, change: CountedChange, sealing: Sealing): void {
     const { row, next } = change
     const { at, column, index } = field
     const [cell, oldIndex] = [next[at], next[at + 1]]
@@ -63,27 +95,22 @@ export class Conversion {
       const cast = `UPDATE ${this.layout.table.sql} SET ${column.sql} = CAST(${column.sql} AS TEXT);`
       throw badPayload(`The value is a number or bytes, and not text. If text is meant, run: ${cast}`)
     }
-    if (index) next[at + 1] = null
+    if (index && (cell === null || this.job.operation === 'decrypt')) next[at + 1] = null
     if (cell !== null) {
       if (this.job.operation === 'decrypt') next[at] = this.#decrypt(field, cipher, cell, row)
-      else if (holdsToken(cell)) this.#rotate(field, cipher, change, oldIndex)
-      else this.#encrypt(field, cipher, change, oldIndex)
+      else if (holdsToken(cell)) this.#rotate(field, cipher, change)
+      else this.#encrypt(field, cipher, change, sealing)
       if (next[at] === cell) this.kept++
-      else change.changed += this.#checked(column, next[at])
+      else change.changed++
+      assertStorable(column, next[at])
     }
-    if (index && next[at + 1] !== oldIndex) change.indexes += this.#checked(index, next[at + 1])
-  }
-
-  /** Returns 1, to count it. */
-  #checked({ name, isNullable, width }: Column, cell: Cell): number {
-    if (cell === null && !isNullable) throw badPayload(`"${name}" would become NULL, which it does not allow`)
-    // The survey has seen all but what the app wrote since.
-    if (!this.survey && isToken(cell) && cell.length > width)
-      throw badPayload(`"${name}" is too narrow for a token of ${cell.length} characters`)
-    return 1
+    if (!index || next[at + 1] === oldIndex) return
+    assertStorable(index, next[at + 1])
+    change.indexes++
   }
 
   #contextOf(row: Row): string {
+    if (this.#fixedContext !== undefined) return this.#fixedContext
     const texts = this.layout.contextAt.map((at) => {
       if (row[at] === null) throw badPayload('A column of the context is NULL')
       return cellText(row[at])
@@ -91,27 +118,29 @@ export class Conversion {
     return this.job.context.fill(texts)
   }
 
-  #encrypt(field: Field, cipher: LabelledCipher, { row, next }: Change, oldIndex: Cell): void {
-    const { at, label, index } = field
+  #encrypt(field: Field, cipher: LabelledCipher, change: Change, sealing: Sealing): void {
+    const { row, next } = change
+    const { at, label, column, index } = field
     const { job, survey } = this
     const plain = survey ? job.migration.read(next[at], label) : job.migration.reread(next[at], label)
+    next[at] = plain === null ? null : UNMADE
+    if (index) next[at + 1] = survey && plain !== null && next[at + 1] === null ? UNMADE : cipher.index(plain)
+    if (plain === null) return
     const context = this.#contextOf(row)
-    if (plain === null) next[at] = null
-    else {
-      survey?.willEncrypt(field, cipher.tokenLength(plain))
-      next[at] = survey ? UNMADE : cipher.encrypt(plain, context)
-      if (index) next[at + 1] = survey && oldIndex === null ? UNMADE : cipher.index(plain)
-    }
+    if (survey) return survey.willEncrypt(field, cipher.tokenLength(plain))
+    sealing.crossing.add(plain, column.name, label, context)
+    sealing.places.push([change, field])
   }
 
-  #rotate(field: Field, cipher: LabelledCipher, { row, next }: Change, oldIndex: Cell): void {
+  #rotate(field: Field, cipher: LabelledCipher, { row, next }: Change): void {
     const { at, index } = field
     const [token, context] = [next[at] as string, this.#contextOf(row)]
     next[at] = cipher.rotate(token, context)
     this.survey?.hasToken(field, token.length)
     if (!index) return
-    next[at + 1] = cipher.index(cipher.decrypt(token, context))
-    if (this.survey) this.job.indexCheck.compare(field.column.name, oldIndex, next[at + 1])
+    const right = cipher.index(cipher.decrypt(token, context))
+    if (this.survey) this.job.indexCheck.compare(field.column.name, next[at + 1], right)
+    next[at + 1] = right
   }
 
   /** Anything but a token was decrypted by an earlier run, or never encrypted. */

@@ -7,8 +7,8 @@ export type Row = Cell[]
 /** Its methods fail only with a `DatabaseFault`. */
 export interface Connection {
   select(sql: string, values?: unknown[]): Promise<Row[]>
-  /** Runs the statement once for each list of values, and counts the rows that it matched. */
-  run(sql: string, lists?: unknown[][]): Promise<number>
+  /** Counts the rows that the statement matched. */
+  run(sql: string, values?: unknown[]): Promise<number>
   close(): Promise<void>
 }
 

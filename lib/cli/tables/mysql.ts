@@ -59,16 +59,16 @@ async function open(uri: string): Promise<Connection> {
     fail(error)
   }
   const connected = client
-  const query = async (sql: string, values: unknown[] = []): Promise<unknown> =>
-    (await (values.length > 0 ? connected.execute(sql, values) : connected.query(sql)))[0]
+  const query = async (sql: string, values: unknown[] = []): Promise<unknown> => {
+    try {
+      return (await (values.length > 0 ? connected.execute(sql, values) : connected.query(sql)))[0]
+    } catch (error) {
+      return fail(error)
+    }
+  }
   return {
-    select: (sql, values) => query(sql, values).catch(fail) as Promise<Row[]>,
-    async run(sql, lists = [[]]) {
-      let matched = 0
-      for (const values of lists)
-        matched += ((await query(sql, values).catch(fail)) as { affectedRows: number }).affectedRows
-      return matched
-    },
+    select: (sql, values) => query(sql, values) as Promise<Row[]>,
+    run: async (sql, values) => ((await query(sql, values)) as { affectedRows: number }).affectedRows,
     close: () => connected.end().catch(() => connected.destroy()),
   }
 }
@@ -229,7 +229,7 @@ class MysqlStatements implements Statements {
     ]
     const sql = `UPDATE JSON_TABLE(?, '$[*]' COLUMNS (${cells})) AS v
       STRAIGHT_JOIN ${this.from} ON ${conditions.join(' AND ')} SET ${assignments}`
-    return connection.run(sql, [[JSON.stringify(changes.map(({ row, next }) => row.concat(next)))]])
+    return connection.run(sql, [JSON.stringify(changes.map(({ row, next }) => row.concat(next)))])
   }
 
   async canHold(connection: Connection, { charset }: MysqlColumn, characters: string): Promise<boolean> {

@@ -51,11 +51,7 @@ async function open(connectionString: string): Promise<Connection> {
     })
   return {
     select: async (sql, values) => (await query(sql, values)).rows,
-    async run(sql, lists = [[]]) {
-      let matched = 0
-      for (const values of lists) matched += (await query(sql, values)).rowCount
-      return matched
-    },
+    run: async (sql, values) => (await query(sql, values)).rowCount,
     close: () => connected.end(),
   }
 }
@@ -193,7 +189,7 @@ class PostgresStatements implements Statements {
     const sql = `UPDATE ${this.from} SET ${written.map((column, i) => `${column.sql} = v.c${read.length + i}`)}
       FROM unnest(${arrays.map((_, i) => `$${i + 1}::text[]`)}) AS v (${arrays.map((_, i) => `c${i}`)})
       WHERE ${conditions.join(' AND ')}`
-    return connection.run(sql, [arrays])
+    return connection.run(sql, arrays)
   }
 
   async canHold(connection: Connection, _: Column, characters: string): Promise<boolean> {

@@ -93,11 +93,7 @@ function open(url: string): Promise<Connection> {
       statements.get(sql) ?? (statements.set(sql, database.prepare(sql)).get(sql) as Statement)
     return {
       select: (sql, values = []) => guarded(() => selectRows(prepared(sql), values)),
-      run: (sql, lists = [[]]) =>
-        guarded(() => {
-          const statement = prepared(sql)
-          return lists.reduce((sum: number, values) => sum + statement.run(...values).changes, 0)
-        }),
+      run: (sql, values = []) => guarded(() => prepared(sql).run(...values).changes),
       close: async () => database.close(),
     }
   })
@@ -189,6 +185,9 @@ async function describe(connection: Connection, name: string, schema = 'main'): 
   }
 }
 
+/** A statement for many rows saves a fifth of the time of one for each. */
+const PARAMETERS_AT_ONCE = 350
+
 class SqliteStatements implements Statements {
   readonly from: string
   readonly begin = 'BEGIN IMMEDIATE'
@@ -216,17 +215,27 @@ class SqliteStatements implements Statements {
     return '?'
   }
 
-  update(connection: Connection, { key, written, watched }: Shape, changes: Change[]): Promise<number> {
-    const conditions = [
-      ...key.map((column) => `${this.sorted(column, key)} = ?`),
-      ...[...written, ...watched].map(({ sql }) => `t.${sql} COLLATE BINARY IS ?`),
-    ]
-    const sql = `UPDATE ${this.resolvesConflicts ? 'OR ABORT ' : ''}${this.from}
-      SET ${written.map((column) => `${column.sql} = ?`)} WHERE ${conditions.join(' AND ')}`
-    return connection.run(
-      sql,
-      changes.map(({ row, next }) => next.concat(row)),
+  async update(connection: Connection, { key, written, watched }: Shape, changes: Change[]): Promise<number> {
+    const read = [...key, ...written, ...watched]
+    const conditions = read.map((column, i) =>
+      i < key.length
+        ? `${this.sorted(column, key)} = v.column${i + 1}`
+        : `t.${column.sql} COLLATE BINARY IS v.column${i + 1}`,
     )
+    const assignments = written.map(({ sql }, i) => `${sql} = v.column${read.length + i + 1}`)
+    const parameters = [...read, ...written].map(() => '?')
+    const most = Math.ceil(PARAMETERS_AT_ONCE / parameters.length)
+    let matched = 0
+    for (let start = 0, rows = most; start < changes.length; start += rows) {
+      // Two sizes, and so two statements to keep.
+      if (changes.length - start < most) rows = 1
+      const values: Cell[] = []
+      for (const { row, next } of changes.slice(start, start + rows)) values.push(...row, ...next)
+      const sql = `UPDATE ${this.resolvesConflicts ? 'OR ABORT ' : ''}${this.from} SET ${assignments}
+        FROM (VALUES ${Array(rows).fill(`(${parameters})`)}) AS v WHERE ${conditions.join(' AND ')}`
+      matched += await connection.run(sql, values)
+    }
+    return matched
   }
 
   async canHold(): Promise<boolean> {
