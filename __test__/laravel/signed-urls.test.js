@@ -138,10 +138,11 @@ describe('verifySignedUrl', () => {
     assert.deepEqual(verdicts, [true, true, true, false, false, false])
   })
 
-  test('is false for text that is no URL, and says when it lacks the origin', () => {
+  test('is false for text that is no URL, or a path where the origin counts', () => {
     for (const text of ['', '*', 'https://', 'https://[?signature=1', '?signature=1'])
       assert.equal(verify(text), false)
-    assert.throws(() => verify(signed('/a')), refusal('BAD_ARGUMENT', /absolute: false/))
+    const relative = signUrl(encryptor, '/a', { absolute: false })
+    assert.deepEqual([verify(relative), verify(relative, { absolute: false })], [false, true])
     assert.throws(() => verify(SHOP, { ignore: 'utm' }), refusal('BAD_ARGUMENT', /must be an array/))
   })
 })

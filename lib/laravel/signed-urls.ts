@@ -32,12 +32,6 @@ function toUrlText(url: unknown): string {
   return url instanceof URL ? url.href : toText(url, 'url')
 }
 
-function needsOrigin(): Error {
-  return badArgument(
-    'url has no scheme and host. Add them, or pass absolute: false for a relative signature.',
-  )
-}
-
 function trimEnd(text: string, character: string): string {
   let end = text.length
   while (text[end - 1] === character) end--
@@ -103,7 +97,10 @@ export function signUrl(encryptor: Encryptor, url: string | URL, options?: SignU
   const absolute = toFlag(given.absolute, 'absolute', true)
   const text = toUrlText(url)
   const isPath = /^\/(?![/\\])/.test(text)
-  if (isPath && absolute) throw needsOrigin()
+  if (isPath && absolute)
+    throw badArgument(
+      'url has no scheme and host. Add them, or pass absolute: false for a relative signature.',
+    )
   const whole = isPath ? `http://localhost${text}` : text
   if (!/^https?:\/\//i.test(whole) || !URL.canParse(whole))
     throw badArgument('url must be an http or https URL, or a path that starts with one /')
@@ -138,9 +135,7 @@ export function verifySignedUrl(
   const parts = PARTS.exec(toUrlText(url))
   if (!parts) return false
   const [, origin, path, query = ''] = parts
-  if (origin === undefined && path === '') return false
-  if (absolute && origin === undefined) throw needsOrigin()
-  if (absolute && !URL.canParse(origin)) return false
+  if (absolute ? !URL.canParse(origin ?? '') : origin === undefined && path === '') return false
 
   // As in PHP, the last of a name wins.
   const parameters = new URLSearchParams(`&${query}`)
