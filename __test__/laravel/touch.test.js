@@ -132,6 +132,17 @@ test('no session gives no cookies, and anything else that is not one is refused'
     await assert.rejects(sessions.touch(other), refusal('BAD_ARGUMENT', /what read gave/))
 })
 
+test('a Redis wrapper whose expire gives no reply still renews a session that is there', async () => {
+  for (const [logsOut, cookies] of [
+    [false, 2],
+    [true, 0],
+  ]) {
+    let stored = serialize(serialize(ATTRIBUTES))
+    const client = { getBuffer: async () => stored, expire: async () => void (logsOut && (stored = null)) }
+    assert.equal((await touched(sessionsIn(redisStore({ client, prefix: '' })))).length, cookies)
+  }
+})
+
 test("a store's failure is named, without the id", async () => {
   const client = { ...redisWith(), expire: (key) => Promise.reject(new Error(`READONLY ${key}`)) }
   await assert.rejects(touched(sessionsIn(redisStore({ client, prefix: '' }))), (error) => {

@@ -69,7 +69,11 @@ export function redisStore(options: RedisStoreOptions): SessionStore {
     check: (value) => (value === null ? null : toData(value, "The Redis client's reply")),
     touch:
       typeof expire === 'function'
-        ? async (id) => Number(await expire.call(client, rest + id, lifetimeSeconds(lifetime))) === 1
+        ? async (id) => {
+            const reply: unknown = await expire.call(client, rest + id, lifetimeSeconds(lifetime))
+            // A wrapper may drop the reply, which must not pass for a session that is gone.
+            return reply === undefined ? Boolean(await getBytes(rest + id)) : Number(reply) === 1
+          }
         : { refuse },
   })
 }
