@@ -46,6 +46,9 @@ test("names are slugged and snaked as Laravel's Str does it", (t) => {
     "Zoë's Café @ Straße 5",
     ' _Łódź.app- ',
     'myShopAPI',
+    'Zoë’s\u00a0Café ñ ç Việt'.normalize('NFD'),
+    'Bob’s ‘“Shop”’–Iași—Țară',
+    `ƠơƯưȘț ${String.fromCharCode(...Array.from({ length: 90 }, (_, at) => 0x1ea0 + at))}`,
     '',
   ]
   const calls = (name) => {

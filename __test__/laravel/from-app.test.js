@@ -10,7 +10,7 @@ const { Encryptor } = require('polycipher')
 const { LaravelSessions, cookieStore } = require('polycipher/laravel')
 const { serialize } = require('polycipher/php')
 const { fc } = require('../support/properties.js')
-const { refusal } = require('../support/refusals.js')
+const { assertHidesSecrets, refusal } = require('../support/refusals.js')
 const { setEnvironment } = require('../support/surroundings.js')
 const {
   APP_KEY,
@@ -18,6 +18,7 @@ const {
   GUARD_HASH,
   ID,
   LOGIN,
+  USER,
   appFolder,
   encryptor,
   findUser,
@@ -144,6 +145,36 @@ describe('the names of each version', () => {
   }
 })
 
+describe('a partial copy of an app', () => {
+  const stored = { [`storage/framework/sessions/${ID}`]: serialize(ATTRIBUTES) }
+
+  test('with no config files tells no name before 11, nor without a version', (t) => {
+    for (const version of ['v10.48.0', undefined]) {
+      assert.throws(() => open(t, { version }), asksFor('cookie'))
+      assert.throws(() => open(t, { version }, { cookie: 'my_shop_session' }), asksFor('prefix'))
+    }
+    assert.throws(() => LaravelSessions.fromApp(appFolder(t, {}), { cookie: 'c' }), asksFor('driver'))
+  })
+
+  test('needs only the name, and has the file driver before 11', async (t) => {
+    const env = { SESSION_COOKIE: 'my_shop_session' }
+    for (const [app, options] of [
+      [{ version: 'v8.83.27', env }],
+      [{ version: 'v10.48.0' }, { cookie: 'my_shop_session' }],
+      [
+        {
+          version: 'v10.48.0',
+          'config/session.php': "<?php return ['cookie' => Str::slug('My Shop', '_').'_session'];",
+        },
+      ],
+      [{ env: { ...env, SESSION_DRIVER: 'file', APP_PREVIOUS_KEYS: APP_KEY } }],
+    ]) {
+      const sessions = LaravelSessions.fromApp(appFolder(t, { ...stored, ...app }), options)
+      assert.equal((await sessions.read(HEADER)).userId(), 42)
+    }
+  })
+})
+
 describe('an edited config file', () => {
   test('is followed through comments, variables and expressions', async (t) => {
     for (const [entries, before] of [
@@ -156,6 +187,7 @@ describe('an edited config file', () => {
       ["...['cookie' => env('UNSET') ?: 'right']"],
       ["'cookie' => env('APP_NAME') === 'My Shop' ? \\Illuminate\\Support\\Str::slug('Right') : custom()"],
       ["'cookie' => env('NAMED', custom())"],
+      ["'cookie' => 'right', 'lifetime' => intval(env('SESSION_LIFETIME', '120'))"],
     ])
       assert.equal(
         await cookieOf(open(t, { ...withSession(entries, before), env: { NAMED: 'right' } })),
@@ -223,6 +255,16 @@ describe('an edited config file', () => {
       ],
       [withBootstrap('$m->encryptCookies(except: [Names::THEME]);'), 'except', []],
       [withBootstrap('if (custom()) { $m->preventRequestForgery(originOnly: true); }'), 'csrf', 'token'],
+      [withBootstrap('Middleware\\PreventRequestForgery::useOriginOnly();'), 'csrf', 'origin'],
+      [
+        {
+          version: 'v13.1.0',
+          'app/Providers/AppServiceProvider.php':
+            '<?php class A { function boot() { PreventRequestForgery::allowSameSite(); } }',
+        },
+        'allowSameSite',
+        true,
+      ],
       [underscored('v7.21.0', '_cache'), 'format', 'plain'],
       [{ ...underscored('v10.0.0', '_cache'), version: undefined }, 'prefix', ''],
       [{ version: 'dev-master', env: { APP_NAME: 'ACME', SESSION_DRIVER: 'cookie' } }, 'cookie', 'c'],
@@ -402,6 +444,19 @@ describe('other settings', () => {
     )
   })
 
+  test('a remember cookie may have more parts from 9.12', async (t) => {
+    const header = pair(`remember_web_${GUARD_HASH}`, `42|${USER.remember_token}|${USER.password}|company`)
+    const loginUnder = (version) =>
+      open(t, underscored(version, '_cache')).sessions.authenticate(header, { findUser })
+    assert.deepEqual([await loginUnder('v9.11.0'), (await loginUnder('v9.12.0')).userId], [null, 42])
+  })
+
+  test("the reader has the app's encryptor, and shows no key", (t) => {
+    const { sessions } = open(t, {})
+    assert.equal(sessions.encryptor.decryptString(encryptor.encryptString('a')), 'a')
+    assertHidesSecrets(sessions)
+  })
+
   test('what EncryptCookies is told', async (t) => {
     const inClass = (property) => ({
       'app/Http/Middleware/EncryptCookies.php': `<?php class EncryptCookies extends Middleware { /** $except */ protected ${property}; }`,
@@ -409,6 +464,9 @@ describe('other settings', () => {
     for (const app of [
       inClass("$except = ['my_shop_session']"),
       withBootstrap("$m->encryptCookies(['my_shop_session']);", 'v11.0.0'),
+      withBootstrap(
+        "$m->api(prepend: [EncryptCookies::class, PreventRequestForgery::class])->encryptCookies(['my_shop_session']);",
+      ),
     ])
       assert.equal(await userIn(open(t, app), `my_shop_session=${ID}`), 42)
     assert.equal(
@@ -434,6 +492,7 @@ describe('other settings', () => {
         [false, true, false],
       ],
       [withBootstrap('$m->preventRequestForgery([], false, true);'), [true, true, true]],
+      [withBootstrap('$m->preventRequestForgery(allowSameSite: true);'), [true, true, true]],
     ]) {
       const { sessions } = open(t, app)
       assert.deepEqual(

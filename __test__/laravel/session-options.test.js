@@ -10,6 +10,7 @@ const fastify = require('fastify')
 const { Encryptor } = require('polycipher')
 const {
   LaravelSessions,
+  cookieStore,
   databaseStore,
   fileStore,
   laravelCookies,
@@ -240,7 +241,7 @@ test('each class works behind a deep proxy, which sees no key', async () => {
   const store = watched(databaseStore({ query: () => rowOf(), touch() {} }))
   const sessions = watched(new LaravelSessions({ encryptor: proxy, cookie: 'session', store }))
   assert.equal((await sessions.touch(await sessions.read(COOKIE))).length, 2)
-  assertHidesSecrets([seen, proxy, sessions.encryptor])
+  assertHidesSecrets([seen, proxy])
 })
 
 test('cookies are read where there is no file system', () => {
@@ -255,4 +256,14 @@ test('cookies are read where there is no file system', () => {
     console.log(require('polycipher/laravel').readCookies(encryptor, process.argv[1]).session)`
   const { stdout, stderr } = runNode(['-e', script, COOKIE], { env: { APP_KEY } })
   assert.deepEqual([stdout.trim(), stderr], [ID, ''])
+})
+
+test('a subclass may keep an encryptor of its own', () => {
+  class Shop extends LaravelSessions {
+    constructor(options) {
+      super(options)
+      this.encryptor = options.encryptor
+    }
+  }
+  assert.equal(new Shop({ encryptor, cookie: 'session', store: cookieStore() }).encryptor, encryptor)
 })

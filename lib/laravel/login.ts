@@ -4,6 +4,7 @@ import { native } from '../addon/native.js'
 import { badArgument } from '../errors.js'
 import { describe, isObject, toData, toOptions } from '../values/arguments.js'
 import type { Data } from '../values/data.js'
+import { isAtLeast } from './app/folder.js'
 import { parseCookieHeader } from './cookie-header.js'
 import { signersOf } from './encryptor/encryptor.js'
 import { type Guard, guardNamed, rememberCookie, userIdIn } from './guard.js'
@@ -72,11 +73,13 @@ function fits(fingerprint: unknown, password: Data, { encryptor }: Settings): bo
   return fingerprint.length === 64 && signersOf(encryptor, 'current')[0].verify(password, fingerprint)
 }
 
-function sessionFingerprint(session: LaravelSession | null, guard: Guard, settings: Settings): unknown {
+/** From 8 on the name has the guard in it, and a plain `password_hash` is the app's own. */
+function sessionFingerprint(session: LaravelSession | null, guard: Guard, { version }: Settings): unknown {
   const attribute = (name: string): unknown =>
     session && Object.hasOwn(session.data, name) ? session.data[name] : null
   return (
-    attribute(`password_hash_${guard.name}`) ?? (settings.mayPredate8 ? attribute('password_hash') : null)
+    attribute(`password_hash_${guard.name}`) ??
+    (version && isAtLeast(version, 8) ? null : attribute('password_hash'))
   )
 }
 
@@ -105,7 +108,9 @@ async function fromCookie(header: string, provider: Provider, settings: Settings
   const value: unknown = name && settings.cipher.open(name, cookies.get(name))
   const parts = typeof value === 'string' ? value.split('|') : []
   const [id, token, fingerprint] = parts
-  if (parts.length !== 3 || id.trim() === '' || token.trim() === '') return null
+  // From 9.12 an app may add parts of its own.
+  const most = settings.version && isAtLeast(settings.version, 9, 12) ? Infinity : 3
+  if (parts.length < 3 || parts.length > most || id.trim() === '' || token.trim() === '') return null
   const userId = toUserId(id)
   const user = await find(provider, userId)
   const stored = user && secretOf(user, 'remember_token')

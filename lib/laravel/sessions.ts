@@ -43,17 +43,17 @@ export class LaravelSessions {
   /**
    * A reader with the settings of the Laravel app in `folder`, from its `.env` and config files. No PHP runs.
    * An option overrides a setting. If one cannot be told from the files, the error names the option to pass.
+   * Its `encryptor` has the app's keys, for `signUrl` and `laravelCookies`.
    */
-  static fromApp(folder: string | URL, options?: FromAppOptions): LaravelSessions {
+  static fromApp(
+    folder: string | URL,
+    options?: FromAppOptions,
+  ): LaravelSessions & { readonly encryptor: Encryptor } {
     const app = readApp(folder, options)
     const sessions = new this(app.options)
-    hidden.of(sessions).mayPredate8 = app.mayPredate8
-    return sessions
-  }
-
-  /** The one with the app's keys, for `signUrl` and `laravelCookies`. */
-  get encryptor(): Encryptor {
-    return hidden.of(this).encryptor
+    hidden.of(sessions).version = app.version
+    // Not a getter of the class, which would stop a subclass from setting a property of that name.
+    return Object.assign(sessions, { encryptor: app.options.encryptor })
   }
 
   /**

@@ -2,6 +2,7 @@
 
 import { badArgument } from '../errors.js'
 import { describe, toOptions, toText } from '../values/arguments.js'
+import type { Version } from './app/folder.js'
 import { CookieCipher, type LaravelCookiesOptions } from './cookies.js'
 import type { Serialization } from './decode.js'
 import { assertUsableKey, toEncryptor } from './encryptor/argument.js'
@@ -57,8 +58,8 @@ export interface Settings {
   readonly allowSameSite: boolean
   readonly cookieAttributes: SessionCookieAttributes
   readonly expireOnClose: boolean
-  /** Whether a session's `password_hash` may be Laravel's, which from 8 on adds the guard to that name. */
-  mayPredate8: boolean
+  /** The framework's, if `fromApp` found it. */
+  version?: Version
 }
 
 function toChoice<T extends string>(value: T | undefined, name: string, choices: T[]): T | undefined {
@@ -114,6 +115,5 @@ export function readSettings(options: LaravelSessionsOptions): Settings {
     allowSameSite: toFlag(given.allowSameSite, 'allowSameSite'),
     cookieAttributes: toCookieAttributes(given.cookieAttributes),
     expireOnClose: toFlag(given.expireOnClose, 'expireOnClose'),
-    mayPredate8: true,
   }
 }

@@ -11,7 +11,10 @@ export type Section = 'app' | 'auth' | 'cache' | 'database' | 'session'
 /** The newest framework whose default names are known. */
 const NEWEST = 13
 
-/** What the framework, from 11 on, has for each setting that an app leaves out. */
+/** Before 11 the framework has no defaults, and an app cannot run without these. */
+const ESSENTIAL = new Set(['key', 'cipher', 'driver', 'lifetime', 'files'])
+
+/** What the framework, from 11 on, has for each setting that an app leaves out, and before that every skeleton. */
 function frameworkDefaults(
   section: Section,
   helpers: Helpers,
@@ -25,7 +28,7 @@ function frameworkDefaults(
     }
   function named(variable: string, kind: 'session' | 'cache' | 'database'): () => Value {
     const fromName = (name: string): Value => {
-      if (major > NEWEST) return UNKNOWN
+      if (major < 11 || major > NEWEST) return UNKNOWN
       if (kind === 'session')
         return withTexts([major < 13 ? slug(name, '_') : snake(name)], (start) => `${start}_session`)
       const sign = major < 13 ? '_' : '-'
@@ -55,7 +58,7 @@ function frameworkDefaults(
         }),
     },
     session: {
-      driver: env('SESSION_DRIVER', 'database'),
+      driver: env('SESSION_DRIVER', major < 11 ? 'file' : 'database'),
       lifetime: env('SESSION_LIFETIME', 120),
       expire_on_close: env('SESSION_EXPIRE_ON_CLOSE'),
       encrypt: env('SESSION_ENCRYPT'),
@@ -109,8 +112,7 @@ export class Config {
     if (own !== undefined) return own
     if (isAtLeast(this.version, 11))
       return app.calls('dontmergeframeworkconfiguration') ? null : this.#default(section, key)
-    if (file !== undefined) return null
-    // An older app has every file. Only these two say the same in each skeleton.
-    return section === 'app' || section === 'auth' ? this.#default(section, key) : UNKNOWN
+    // An older app has every file, so this is a partial copy. Only its variables can tell the names.
+    return file === undefined || ESSENTIAL.has(key) ? this.#default(section, key) : null
   }
 }

@@ -30,7 +30,11 @@ export interface Scope {
   readonly imports: Map<string, string>
 }
 
-export const newScope = (helpers: Helpers): Scope => ({ helpers, variables: new Map(), imports: new Map() })
+const STR = 'illuminate\\support\\str'
+
+export function newScope(helpers: Helpers): Scope {
+  return { helpers, variables: new Map(), imports: new Map([['str', STR]]) }
+}
 
 /** No real expression has as many tokens outside its brackets. It bounds the recursion. */
 const MAX_TOKENS = 40
@@ -85,13 +89,14 @@ const FUNCTIONS = new Map<string, [most: number, call: (args: Value[], helpers: 
         withTexts([name], (text) => (env(text) === undefined ? fallback : (env(text) as Value))),
     ],
   ],
-  ['illuminate\\support\\str::slug', [2, (args) => withTexts(args, slug)]],
+  [`${STR}::slug`, [2, (args) => withTexts(args, slug)]],
   ['str_slug', [2, (args) => withTexts(args, slug)]],
-  ['illuminate\\support\\str::snake', [2, (args) => withTexts(args, snake)]],
+  [`${STR}::snake`, [2, (args) => withTexts(args, snake)]],
   ['storage_path', [1, (args, { storagePath }) => withTexts(args, storagePath)]],
   ['base_path', [1, (args, { basePath }) => withTexts(args, basePath)]],
   ['explode', [2, (args) => withTexts(args, (sign, text = '') => arrayOf(text.split(sign)))]],
   ['array_filter', [1, ([list]) => withoutFalse(list)]],
+  ['intval', [1, ([value]) => toInt(value)]],
   ['empty', [1, ([value]) => not(value)]],
 ])
 

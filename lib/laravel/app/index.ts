@@ -11,8 +11,8 @@ import type { CsrfMode, LaravelSessionsOptions, SessionCookieAttributes } from '
 import type { DatabaseStoreOptions } from '../stores/database.js'
 import type { RedisClient } from '../stores/redis.js'
 import type { Config } from './config.js'
-import { AppFolder, isAtLeast } from './folder.js'
-import { bootstrapArgument, cookiesProperty } from './middleware.js'
+import { AppFolder, type Version, isAtLeast } from './folder.js'
+import { bootstrapArgument, cookiesProperty, forgeryArgument } from './middleware.js'
 import { Settler, filledText, flag, known, text, texts } from './settle.js'
 import { storeOf } from './store.js'
 import { UNKNOWN, type Value } from './values.js'
@@ -61,7 +61,7 @@ const OPTIONS: (keyof FromAppOptions)[] = [
 function encryptorOf(settler: Settler, given: FromAppOptions): Encryptor {
   const key = settler.settle('encryptor', 'app.key', (config) => text(config.get('app', 'key')))
   const previous = settler.settle('encryptor', 'app.previous_keys', (config) =>
-    isAtLeast(config.version, 11) ? texts(config.get('app', 'previous_keys')) : [],
+    isAtLeast(settler.version ?? [11, 0, 0], 11) ? texts(config.get('app', 'previous_keys')) : [],
   )
   for (const old of previous) assertExpanded('APP_PREVIOUS_KEYS', old)
   const cipher =
@@ -102,11 +102,7 @@ function guardOf(config: Config): string {
 
 /** With no version to go by, it is the token, which every version takes. */
 function csrfOf(settler: Settler): CsrfMode {
-  if (
-    settler.settle('csrf', 'the CSRF mode', ({ app }) =>
-      flag(bootstrapArgument(app, 'preventRequestForgery', 'originOnly', 1)),
-    )
-  )
+  if (settler.settle('csrf', 'the CSRF mode', ({ app }) => flag(forgeryArgument(app, 'originOnly', 1))))
     return 'origin'
   const isNew = settler.version ? isAtLeast(settler.version, 13) : settler.app.calls('preventrequestforgery')
   return isNew ? 'origin-or-token' : 'token'
@@ -142,7 +138,7 @@ function cookieAttributesOf(
 export function readApp(
   folder: unknown,
   options: FromAppOptions | undefined,
-): { options: LaravelSessionsOptions; mayPredate8: boolean } {
+): { options: LaravelSessionsOptions; version: Version | undefined } {
   const given = knownOptions(options, OPTIONS)
   const settler = new Settler(
     new AppFolder(folder, given.env && (toOptions(given.env, 'env') as Record<string, unknown>)),
@@ -156,7 +152,7 @@ export function readApp(
   }
   const csrf = given.csrf ?? csrfOf(settler)
   return {
-    mayPredate8: !settler.version || !isAtLeast(settler.version, 8),
+    version: settler.version,
     options: {
       cookie: setting('cookie', 'session.cookie', (config) => filledText(config.get('session', 'cookie'))),
       encryptor: given.encryptor ?? encryptorOf(settler, given),
@@ -171,7 +167,7 @@ export function readApp(
       allowSameSite:
         csrf !== 'token' &&
         setting('allowSameSite', 'whether same-site requests pass', ({ app }) =>
-          flag(bootstrapArgument(app, 'preventRequestForgery', 'allowSameSite', 2)),
+          flag(forgeryArgument(app, 'allowSameSite', 2)),
         ),
       cookieAttributes: cookieAttributesOf(settler, given.cookieAttributes),
       expireOnClose: setting('expireOnClose', 'session.expire_on_close', (config) =>

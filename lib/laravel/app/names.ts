@@ -21,7 +21,10 @@ function withoutAccent(letter: string): string {
 
 /** Other scripts are unknown: Laravel spells them by tables that change with its dependencies. */
 export function slug(title: string, separator = '-'): Value {
-  const ascii = title.replace(/[À-ž]/g, withoutAccent)
+  const ascii = title
+    .replace(/[À-žƠơƯưȘ-țẠ-ỹ]/g, withoutAccent)
+    .replace(/[\u0300-\u036f]|[‘’“”]/g, '')
+    .replace(/[–—\u00a0]/g, '-')
   if (/[^ -~]/.test(ascii) || !['-', '_'].includes(separator)) return UNKNOWN
   return ascii
     .toLowerCase()

@@ -36,10 +36,7 @@ export class Settler {
 
   constructor(readonly app: AppFolder) {
     this.version = app.version()
-    const configs = (this.version ? [this.version] : ERAS).map((version) => new Config(app, version))
-    const needsDefaults =
-      !this.version && !configs[0].cachedIn && app.returned('config/session.php') === undefined
-    this.#configs = needsDefaults ? configs.slice(1) : configs
+    this.#configs = (this.version ? [this.version] : ERAS).map((version) => new Config(app, version))
   }
 
   get isCached(): boolean {
