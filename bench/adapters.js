@@ -5,6 +5,7 @@
 const assert = require('node:assert/strict')
 const { install } = require('../__test__/databases/install.js')
 const { compare } = require('./measure.js')
+const { duration, table, times } = require('./report.js')
 
 const SUPPORT = '../__test__/databases/adapters/support'
 const ROWS = 1000
@@ -57,9 +58,14 @@ async function adapters(filter = '') {
   const { KINDS, startServer } = require(`${SUPPORT}/databases.js`)
   const { KEYS } = require(`${SUPPORT}/differential.js`)
   const expected = Array.from({ length: ROWS }, (_, i) => newUser(i + 1))
-  console.log(`\n## Reading ${ROWS} rows of three encrypted columns\n`)
-  console.log(
-    `| Adapter | Database | Plain | Encrypted | Ratio | At most ${GOAL} |\n| --- | --- | --- | --- | --- | --- |`,
+  const row = table(
+    'Reading 1,000 rows of three encrypted columns',
+    'Adapter',
+    'Database',
+    'Plain',
+    'Encrypted',
+    'Ratio',
+    `At most ${GOAL}×`,
   )
   for (const kind of KINDS) {
     const names = Object.keys(READERS).filter((name) => `${name} ${kind}`.includes(filter))
@@ -73,10 +79,7 @@ async function adapters(filter = '') {
       }
       for (const name of names) {
         const { ours, peer, ratio } = await race(name, databases, KEYS, expected)
-        const times = [peer, ours].map((time) => `${(time / 1e6).toFixed(2)} ms`).join(' | ')
-        console.log(
-          `| ${name} | ${kind} | ${times} | ${(1 / ratio).toFixed(2)} | ${1 / ratio <= GOAL ? 'yes' : 'no'} |`,
-        )
+        row(name, kind, duration(peer), duration(ours), times(1 / ratio), 1 / ratio <= GOAL ? 'yes' : 'no')
       }
     } finally {
       await server.stop()

@@ -1,6 +1,7 @@
 // An encrypted column, as every adapter sees it.
 
 import type { Keyed } from '../addon/keys.js'
+import type { Reply } from '../addon/reply.js'
 import { type CodedError, badArgument, badKey, badPayload, failure, located } from '../errors.js'
 import { Crossing, isToken, nextResult } from '../field-cipher/crossing.js'
 import { FieldCipher } from '../field-cipher/field-cipher.js'
@@ -18,7 +19,12 @@ import {
 export type Row = Record<string, unknown>
 
 /** Tokens opened in one call of the addon, so that a large result needs no large request. */
-const BATCH_BYTES = 2 ** 16
+const BATCH_BYTES = 3 * 2 ** 14
+
+interface Batch {
+  open(): void
+  openInPool(): Promise<void>
+}
 
 /** The keys of one database, and what its columns inherit. */
 export class Keyring {
@@ -129,24 +135,31 @@ export class EncryptedColumn {
     }
   }
 
-  /** Decrypts `key` in each row, in place. */
-  decryptIn(rows: readonly Row[], key: string): void {
-    const sealed: Row[] = []
-    for (const row of rows) {
-      if (isToken(row[key])) sealed.push(row)
-      else if (row[key] !== undefined) row[key] = this.decrypt(row[key])
-    }
-    try {
-      for (let sent = 0, read = 0; read < sealed.length;) {
-        const crossing = new Crossing('decrypt', this.#previous)
-        while (sent < sealed.length && crossing.bytes < BATCH_BYTES) {
-          crossing.add(sealed[sent++][key], this.label, this.label, '')
-        }
-        const reply = crossing.send(this.#keyring.keys)
-        while (read < sent) sealed[read++][key] = this.#read(nextResult(reply))
+  /** Each batch decrypts `key` in some of the rows, in place. What is no token is read on the way. */
+  *batches(rows: readonly Row[], key: string): Generator<Batch> {
+    for (let next = 0; next < rows.length;) {
+      const crossing = new Crossing('decrypt', this.#previous)
+      const sealed: Row[] = []
+      for (; next < rows.length && crossing.bytes < BATCH_BYTES; next++) {
+        const row = rows[next]
+        const stored = row[key]
+        if (isToken(stored)) {
+          crossing.add(stored, this.label, this.label, '')
+          sealed.push(row)
+        } else if (stored !== undefined) row[key] = this.decrypt(stored)
       }
-    } catch (error) {
-      throw this.#located(error)
+      const settle = (reply: Reply): void => {
+        try {
+          for (const row of sealed) row[key] = this.#read(nextResult(reply))
+        } catch (error) {
+          throw this.#located(error)
+        }
+      }
+      const { keys } = this.#keyring
+      yield {
+        open: () => settle(crossing.send(keys)),
+        openInPool: () => crossing.sendToPool(keys).then(settle),
+      }
     }
   }
 

@@ -4,6 +4,7 @@ import { types } from 'node:util'
 import { Column, SQL, Subquery, is } from 'drizzle-orm'
 import type { Row } from '../column.js'
 import { around } from '../hooks.js'
+import { type Cells, decryptNow, decryptSoon, rowsBelow } from '../results.js'
 import type { Binding } from './columns.js'
 import type { Selected } from './selects.js'
 
@@ -64,22 +65,20 @@ function decryptTogether(
       hasTokens = true
       return stored
     }
-    const finish = (rows: unknown): unknown => {
-      for (const { path, field } of hasTokens ? fields : []) {
+    const cellsIn = (result: unknown): Cells[] =>
+      (hasTokens ? fields : []).flatMap(({ path, field }) => {
         const column = binding.of(field)
-        if (column === undefined) continue
-        const parents = path
-          .slice(0, -1)
-          .reduce((list, key) => list.flatMap((row) => (row[key] ?? []) as Row[]), rows as Row[])
-        column.decryptIn(parents, path[path.length - 1])
-      }
-      return rows
-    }
+        return column
+          ? { column, rows: path.slice(0, -1).reduce(rowsBelow, result as Row[]), key: path[path.length - 1] }
+          : []
+      })
     const value = fields.map((selected) =>
       binding.of(selected.field) ? decodedBy(keep, selected) : selected,
     )
     const result = original.apply(Object.create(prepared, { fields: { value } }), args)
-    return types.isPromise(result) ? result.then(finish) : finish(result)
+    if (types.isPromise(result)) return result.then((rows) => decryptSoon(cellsIn(rows)).then(() => rows))
+    decryptNow(cellsIn(result))
+    return result
   }
 }
 

@@ -1,8 +1,9 @@
-// Rewrites a query's arguments on the way in, and decrypts its result on the way out.
+// Rewrites a query's arguments on the way in, and finds the tokens in its result.
 
 import { isObject } from '../../values/arguments.js'
 import type { Row } from '../column.js'
 import { checkConflicts } from '../constraints.js'
+import { type Cells, rowsBelow } from '../results.js'
 import { type Probe, uniqueWhere, where } from './filters.js'
 import { each, entriesOf, isAbsent, mapEntries, refuseEncrypted, unknownKey } from './input.js'
 import type { Model } from './models.js'
@@ -54,15 +55,11 @@ export function rewriteArgs(args: unknown, model: Model, action: string, probes:
   })
 }
 
-/** In place, a column at a time. */
-export function decryptRows(rows: Row[], model: Model): void {
-  if (rows.length === 0) return
-  for (const [field, column] of model.columns) if (field in rows[0]) column.decryptIn(rows, field)
-  for (const [field, related] of model.relations) {
-    if (field in rows[0])
-      decryptRows(
-        rows.flatMap((row) => (row[field] ?? []) as Row[]),
-        related,
-      )
-  }
+export function cellsIn(rows: Row[], model: Model): Cells[] {
+  const isSelected = ([key]: [string, unknown]): boolean => rows.length > 0 && key in rows[0]
+  const own = [...model.columns].filter(isSelected).map(([key, column]) => ({ column, rows, key }))
+  const related = [...model.relations]
+    .filter(isSelected)
+    .flatMap(([key, other]) => cellsIn(rowsBelow(rows, key), other))
+  return [...own, ...related]
 }

@@ -3,9 +3,10 @@
 import { type CodedError, badArgument, failure } from '../../errors.js'
 import type { Row } from '../column.js'
 import { around } from '../hooks.js'
+import { decryptSoon } from '../results.js'
 import type { Probe } from './filters.js'
 import type { Model } from './models.js'
-import { decryptRows, rewriteArgs } from './queries.js'
+import { cellsIn, rewriteArgs } from './queries.js'
 
 export interface Request {
   model: string
@@ -63,7 +64,7 @@ async function run(request: Request, model: Model | undefined, execute: Execute)
   if (result === null || result === undefined || WITHOUT_ROWS.includes(request.action)) return result
   const relations = request.dataPath.filter((_, i) => i % 2 === 1)
   const last = relations.reduce((from, name) => from.relations.get(name) as Model, model)
-  decryptRows(Array.isArray(result) ? result : [result as Row], last)
+  await decryptSoon(cellsIn(Array.isArray(result) ? result : [result as Row], last))
   return result
 }
 

@@ -2,6 +2,7 @@
 
 import type { EncryptedColumn } from '../column.js'
 import { around } from '../hooks.js'
+import { decryptSoon } from '../results.js'
 import { type Builder, scopeOf } from './builder.js'
 import { encryptedIn } from './columns.js'
 import { type Scope, rewriteSql } from './conditions.js'
@@ -86,7 +87,7 @@ export function hookSelect(prototype: Builder): void {
     const rows = await proceed(queryRunner)
     const scope = scopeOf(this)
     const outputs = new Map((scope ? outputsOf(this, scope) : []).map(({ name, column }) => [name, column]))
-    for (const [name, column] of outputs) column.decryptIn(rows, name)
+    await decryptSoon(Array.from(outputs, ([key, column]) => ({ column, rows, key })))
     return rows
   })
 }

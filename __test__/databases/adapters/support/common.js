@@ -77,6 +77,20 @@ function commonTests(open, create) {
     }
   })
 
+  test('a large result comes back in order, and one damaged token in it is an error', async (t) => {
+    const database = await create()
+    const side = await open(t, database, { previous: 'plaintext' })
+    const cipher = new FieldCipher({ ...KEYS, fields: [] })
+    const expected = Array.from({ length: 4000 }, (_, id) => `address ${id}`)
+    const stored = expected.map((email, id) => (id % 7 ? cipher.encryptValue('users.mail', email) : email))
+    await database.query(
+      `INSERT INTO users (id, org, mail) VALUES ${stored.map((text, id) => `(${id}, 1, '${text}')`)}`,
+    )
+    assert.deepEqual(emails(await side.all('user')), expected)
+    await database.query("UPDATE users SET mail = 'pc1.cut' WHERE id IN (1, 3000)")
+    await assertRefused([['users.mail', () => side.all('user')]])
+  })
+
   test('an old format is read, and a look-up finds its rows or says why it cannot', async (t) => {
     const database = await create()
     const previous = new LaCrypta(Buffer.alloc(32, 1), 'seed')
