@@ -37,7 +37,9 @@ describe('Prisma', () => {
       code    String @map("account code")
       account Account @relation(fields: [code], references: [code])
     }`
-  const { PrismaClient } = require(path.join(generate('sqlite', models), 'prisma-client', 'client.js'))
+  const { PrismaClient } = require(
+    path.join(generate('sqlite', models, ['strictUndefinedChecks']), 'prisma-client', 'client.js'),
+  )
   const client = new PrismaClient({ adapter: driverAdapter(MEMORY) })
   const extend = (account, others) =>
     client.$extends(encryption({ ...KEYS, fields: { account: { ssn: true, ...account }, ...others } }))
@@ -66,6 +68,12 @@ describe('Prisma', () => {
     const again = encryption({ ...KEYS, fields: { account: { ssn: true } } })
     await assert.rejects(extend().$extends(again).account.findMany(), /encryption\(\) once/)
     assert.throws(() => again({}), /needs a client of Prisma 7/)
+  })
+
+  test('strictUndefinedChecks still stops a condition that would match every row', async () => {
+    for (const ssn of [undefined, { equals: undefined }, { not: { in: undefined } }]) {
+      await assert.rejects(extend().account.deleteMany({ where: { ssn } }), /explicitly `undefined`/)
+    }
   })
 
   test('a client that goes round the hook sends nothing', async () => {

@@ -28,6 +28,7 @@ const filter = (r, value) =>
     { not: { not: { equals: value() } } },
     { not: { not: null } },
     { equals: undefined },
+    undefined,
   )
 const ofPosts = (r) => ({ body: filter(r, r.body) })
 const ofUsers = (r) => ({ handle: filter(r, r.handle) })
@@ -111,7 +112,10 @@ const WRITES = {
   update: ({ db }, r) =>
     db.user.update({
       where: byEmail(r),
-      data: { note: r.pick({ set: r.note() }, r.note(), undefined), version: { increment: 1 } },
+      data: {
+        note: r.pick({ set: r.note() }, { set: undefined }, r.note(), undefined),
+        version: { increment: 1 },
+      },
     }),
   updateMany: ({ db }, r) =>
     db.post.updateMany({ where: { ...ofPosts(r), id: { gt: 9 } }, data: { body: { set: r.post().body } } }),

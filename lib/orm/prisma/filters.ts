@@ -45,7 +45,9 @@ function conditions(field: string, model: Model, filter: unknown, negated = fals
     signed(unwrapped(value) === null ? { [field]: null } : oneOf(field, column, [value]))
   if (!hasOperators(filter)) return equals(filter)
   return entriesOf(filter, model).flatMap(([operator, value]) => {
-    if (isAbsent(value) || (operator === 'mode' && value === 'default')) return []
+    // Left for Prisma, which may be set to refuse `undefined`.
+    if (isAbsent(value)) return [{ [field]: { [operator]: value } }]
+    if (operator === 'mode' && value === 'default') return []
     if (operator === 'equals') return equals(value)
     // To Prisma, `not: value` means "differs" even inside another `not`.
     if (operator === 'not') return conditions(field, model, value, !negated || !hasOperators(value))
@@ -90,7 +92,7 @@ export function where(given: unknown, model: Model): Row {
     else throw unknownKey(key, model)
     return value
   })
-  for (const field of model.columns.keys()) delete result[field]
+  for (const field of model.columns.keys()) if (!isAbsent(result[field])) delete result[field]
   return addConditions(result, added)
 }
 

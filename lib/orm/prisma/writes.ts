@@ -30,7 +30,6 @@ export function data(given: unknown, model: Model, probes: Probe[]): Row {
     const value = valueOf(result[field], column)
     if (value === undefined) {
       if (column.index !== undefined && !isAbsent(result[column.index])) throw column.lonelyIndex()
-      delete result[field]
     } else {
       result[field] = column.encrypt(value)
       if (column.index !== undefined) result[column.index] = column.indexOf(value)

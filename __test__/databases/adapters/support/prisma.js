@@ -71,7 +71,7 @@ const FIELDS = {
 }
 
 /** Gives the folder, which has a client in the name of each generator, and goes when the process ends. */
-function generate(kind, models = MODELS) {
+function generate(kind, models = MODELS, features = []) {
   const folder = newFolder()
   process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true }))
   const schema = `
@@ -79,6 +79,7 @@ function generate(kind, models = MODELS) {
       provider     = "prisma-client"
       output       = "./prisma-client"
       moduleFormat = "cjs"
+      previewFeatures = ${JSON.stringify(features)}
     }
     generator older {
       provider = "prisma-client-js"
