@@ -34,6 +34,18 @@ describe('a value that its path does not reach is refused, and still decrypts as
     [{ $push: { cards: { $each: [{ number }] } } }, /operator/],
     [[{ $set: { email } }], /operator/],
     [{ $or: [{ email }] }, /operator/],
+    [{ $set: { profile: { $mergeObjects: ['$profile', { ssn }] } } }, /operator/],
+    [[{ $replaceRoot: { newRoot: { email } } }], /operator/],
+    [[{ insertOne: { document: { email } } }], /operator/],
+    [{ updateOne: { filter: { id: 7 }, update: { $set: { email } } } }, /operator/],
+    [{ cards: { create: [{ number }] } }, /operator.*"cards.number"/],
+    [{ cards: { createMany: { data: [{ number }] } } }, /operator/],
+    [{ profile: { upsert: { update: { ssn } } } }, /operator/],
+    [{ 'profile:ssn': ssn }, /flattened/],
+    [{ '$profile.ssn$': ssn }, /flattened/],
+    [{ "profile['ssn']": ssn }, /flattened/],
+    [{ cards: { 21: { number } } }, /positions/],
+    [{ profile: `\ufeff${JSON.stringify({ ssn })}` }, /JSON text/],
     [{ 'profile.ssn': ssn }, /flattened.*field "profile.ssn"/],
     [{ 'cards.0.number': number }, /flattened/],
     [{ 'cards.$.number': number }, /flattened/],
@@ -60,6 +72,17 @@ describe('a value that its path does not reach is refused, and still decrypts as
     await assertRefused(new Proxy({}, { get: (_, key) => ({ email })[key] }), /not a property/)
   })
 
+  test('a Map under an operator, and a collection class', async () => {
+    await assertRefused({ $set: new Map([['email', email]]) }, /operator/)
+    class Collection {
+      items = new Set([{ number }]);
+      *[Symbol.iterator]() {
+        yield* this.items
+      }
+    }
+    await assertRefused({ cards: new Collection() }, /collection/)
+  })
+
   test('listing one spelling does not excuse another', () => {
     const listed = cipherFor([...FIELDS, '$set.email'])
     assertProtected({ $set: { email } }, listed)
@@ -76,6 +99,8 @@ describe('what is no mistake stays as it is', () => {
     { profile: '{"city":"London"}', cards: '[not JSON' },
     { profile: 'private', notes: '{"email":"a"}' },
     { $set: { email: token } },
+    { 'email:verified': true, create: { email: 'a' }, data: { email: 'a' } },
+    { cards: { create: [{ brand: 'Visa' }] }, profile: { data: { ssn: 'a' } } },
   ]) {
     test(JSON.stringify(document).replace(token, 'TOKEN'), () =>
       assert.deepEqual(cipher.encrypt(document), document),
@@ -103,6 +128,8 @@ describe('Mongoose', () => {
     ])
       await assertRefused(document, /plain object|operator/)
   })
+
+  test('a query that was not awaited is refused', () => assertRefused(User.findOne(), /Await it/))
 
   test('toObject() works', () => {
     assert.deepEqual(cipher.decrypt(assertProtected(user.toObject())), user.toObject())
@@ -159,17 +186,46 @@ describe('objects that serialize themselves', () => {
     await assertRefused(new Private(), /does not work on a copy/)
   })
 
+  test('one that dresses the value up is refused', async () => {
+    class Padded extends Shadowed {
+      toBSON() {
+        return { email: ` ${this.loaded.email.toLowerCase()}` }
+      }
+    }
+    await assertRefused(new Padded(), /would show/)
+    await assertRefused({ email, toJSON: () => ({ to: `Ada <${email}>` }) }, /would show/)
+  })
+
+  test('one whose store does not go along into the copy is refused', async () => {
+    const hidden = Object.defineProperty(new Stored({ ssn }), 'attributes', { enumerable: false })
+    await assertRefused({ email, profile: hidden }, /does not work on a copy.*"profile.ssn"/)
+  })
+
+  test('one that gives an absent field an empty default works', () => {
+    class Optional {
+      id = 7
+      toJSON() {
+        return { email: this.email ?? '', profile: { ssn: [] } }
+      }
+    }
+    assert.deepEqual(cipher.encrypt(new Optional()), new Optional())
+  })
+
   test('one that shows, hides or masks the token works', () => {
     for (const toJSON of [
       function () {
         return { ...this }
       },
       () => ({ id: 7 }),
-      () => ({ email: '***' }),
+      () => ({ email: '[hidden]' }),
+      function () {
+        return { email: { value: this.email, isSet: Boolean(this.email) } }
+      },
     ]) {
       const stored = assertProtected(Object.assign(Object.create({ toJSON }), { email }))
       assert.equal(cipher.decrypt(stored).email, email)
     }
+    assertProtected({ email, toJSON: () => ({ email: '***' }) })
   })
 
   test('one that was stored still decrypts', () => {

@@ -78,7 +78,7 @@ export class Documents implements Walk<Position> {
     }
     for (const [{ models = [], index }, plaintexts] of this.#rowsWithModels) {
       try {
-        for (const model of models) assertShowsNothing(model, plaintexts, isToken)
+        for (const model of models) assertShowsNothing(model, plaintexts)
       } catch (error) {
         throw inRow(error, index)
       }
@@ -119,7 +119,13 @@ export class Documents implements Walk<Position> {
     if (step.next && (isInstance || this.#writes)) this.#assertFieldsCopied(original, copy, step.next)
     const prototype: object | null = Object.getPrototypeOf(original)
     if (isInstance || prototype === null) Object.setPrototypeOf(copy, prototype)
-    if (this.#writes && serializesItself(copy)) (this.#row.models ??= []).push({ original, copy, step })
+    if (!this.#writes) return
+    if (serializesItself(copy)) (this.#row.models ??= []).push({ original, copy, step })
+    if (!isInstance) return
+    if (Symbol.iterator in copy) this.#row.isSuspect = true
+    // The copy of a query would give its rows unencrypted.
+    if (typeof copy.then === 'function')
+      this.#refuse(`The ${describe(original)} is a promise or a query. Await it first`, holder, key, step)
   }
 
   leaf(value: unknown, holder: Holder, key: Key, step: Position): void {
