@@ -4,12 +4,13 @@ import { types } from 'node:util'
 import { Batch, type Direction, type Receiver } from '../addon/batch.js'
 import { Sealer } from '../addon/keys.js'
 import { native } from '../addon/native.js'
-import { type CodedError, badArgument, badKey, failure, inField } from '../errors.js'
+import { type CodedError, badArgument, badKey, badPayload, failure, inField } from '../errors.js'
 import { describe, isContainer, isFilledRecord, isObject, isoText, withHexKey } from '../values/arguments.js'
 import type { Plain } from '../values/data.js'
 import { hiddenState } from '../values/hidden-state.js'
 import { MAX_DEPTH, MAX_TOKENS, assertWithinLimits, tooDeep } from '../values/limits.js'
 import { type Box, type Holder, type Key, type Walk, copyTree, joinPath, pathIn } from '../values/walk.js'
+import { WRITTEN_WITHOUT_OVERRIDE } from './skipped-overrides.js'
 
 interface State {
   sealer: Sealer
@@ -62,6 +63,8 @@ function transform(self: EncryptoService, direction: Direction, data: unknown): 
   return oneLevel(state, direction, data, (child) => method.call(self, child))
 }
 
+const DROPPED = `An override of decryptJsonObject dropped an encrypted value. ${WRITTEN_WITHOUT_OVERRIDE}`
+
 /** The original calls its own method for each child, so an override sees every value. */
 function oneLevel(
   { sealer, trail }: State,
@@ -84,7 +87,10 @@ function oneLevel(
   const visit = (child: unknown, key: Key): unknown => {
     trail.push(key)
     try {
-      return override(child)
+      const result = override(child)
+      if (direction === 'open' && result === undefined && typeof child === 'string' && endsLikeToken(child))
+        throw inField(badPayload(DROPPED), trail.reduce<string>(joinPath, ''))
+      return result
     } finally {
       trail.pop()
     }

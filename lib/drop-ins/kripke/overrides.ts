@@ -5,6 +5,7 @@ import { native } from '../../addon/native.js'
 import { badPayload, failure } from '../../errors.js'
 import { toKey, toText } from '../../values/arguments.js'
 import type { Data, Plain } from '../../values/data.js'
+import { warnOfOverride } from '../skipped-overrides.js'
 import type Kripke from './index.js'
 
 const fromBase64 = (text: string): Buffer => Buffer.from(text, 'base64')
@@ -35,5 +36,8 @@ export async function decryptInSteps(kripke: Kripke, token: string): Promise<Pla
   if (!kripke.verify(token)) throw failure('POLYCIPHER_AUTH_FAILED', 'HMAC signature verification failed')
   const [ciphertext, iv, salt] = parts.map(fromBase64)
   const [key] = await derive((done) => kripke.generateDerivedKey(salt, done))
-  return hexCipher(kripke, key, iv).open(ciphertext.toString('hex'))
+  const plain = hexCipher(kripke, key, iv).open(ciphertext.toString('hex'))
+  // The signature does not cover the key, and only CBC's padding would notice a wrong one.
+  if (typeof plain !== 'string') warnOfOverride("A token is not text under kripke's replaced methods")
+  return plain
 }

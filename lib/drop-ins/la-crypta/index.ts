@@ -7,6 +7,7 @@ import { native } from '../../addon/native.js'
 import { type KeyInput, toData, toKey, toList, toText } from '../../values/arguments.js'
 import { hiddenState } from '../../values/hidden-state.js'
 import { callable } from '../es5-class.js'
+import { warnOfOverride } from '../skipped-overrides.js'
 import { eachString, findFields } from './find-fields.js'
 import { type Methods, throughMethods } from './overrides.js'
 import type { PropPath } from './prop-path.js'
@@ -79,10 +80,20 @@ function overridesArray(self: LaCrypta, direction: Direction): boolean {
   return direction === 'seal' ? self.cipherArray !== cipherArray : self.decipherArray !== decipherArray
 }
 
+/** A pair of overrides that changes the plaintext would also change one that never went through it. */
+function decipherChecked(self: LaCrypta, ciphertext: string): string {
+  const result = self.decipherValue(ciphertext)
+  if (!overridesValue(self, 'seal')) return result
+  const plain = hidden.of(self).tryOpen(ciphertext)
+  if (typeof plain === 'string' && plain !== result && self.cipherValue(result) !== ciphertext)
+    warnOfOverride("LaCrypta's decipherValue changed a value that its cipherValue does not write so")
+  return result
+}
+
 function methodsOf(self: LaCrypta, direction: Direction): Methods {
   return direction === 'seal'
     ? { value: (text) => self.cipherValue(text), array: (texts) => self.cipherArray(texts) }
-    : { value: (text) => self.decipherValue(text), array: (texts) => self.decipherArray(texts) }
+    : { value: (text) => decipherChecked(self, text), array: (texts) => self.decipherArray(texts) }
 }
 
 function editStrings(self: LaCrypta, direction: Direction, rounds: TextEdit[][]): void {
