@@ -163,11 +163,8 @@ jobs:
           npx napi artifacts
           rm -f ./*.node
       - name: Pack the aliases
-        env:
-          # `prepare` would compile again what the tests have passed.
-          npm_config_ignore_scripts: true
         run: |
-          npm run pack:all -- aliases
+          npm run pack:all -- aliases --no-build --for-registry
           rm "aliases/polycipher-${GITHUB_REF_NAME#v}.tgz"
       - name: Publish each package after those that it depends on
         env:
