@@ -56,6 +56,7 @@ function bundleForWeb(host, define) {
     name: 'loader',
     setup(build) {
       build.onResolve({ filter: /\/load\.js$/ }, () => ({ path: source(`${host}.ts`) }))
+      build.onResolve({ filter: /\/file-system\.js$/ }, () => ({ path: source('shims/fs.ts') }))
       build.onResolve({ filter: /\.wasm$/ }, () => ({ path: '../../polycipher.wasm', external: true }))
     },
   }

@@ -47,7 +47,7 @@ async function serve(t, app) {
   return `http://127.0.0.1:${JSON.parse(ready).port}/`
 }
 
-test("a worker reads Laravel's cookie, and Node reads the worker's", async (t) => {
+test("a worker reads Laravel's cookie and session, and Node reads the worker's cookie", async (t) => {
   const url = await serve(t, newApp(t, { fixture: 'worker' }))
   const [name, payload] = vector.args
   const ask = async (as) => {
@@ -57,10 +57,12 @@ test("a worker reads Laravel's cookie, and Node reads the worker's", async (t) =
   const encryptor = new (fromRoot('polycipher').Encryptor)({ key })
 
   const answers = await Promise.all([ask(name), ask(name)])
-  for (const { value, cookie, later } of answers) {
-    const values = [value, encryptor.decryptCookie('seen', cookie), encryptor.decrypt(later)]
+  for (const { id, session, causeOfOutage, cookie, later } of answers) {
+    const values = [id, encryptor.decryptCookie('seen', cookie), encryptor.decrypt(later)]
     assert.deepEqual(values, Array(3).fill(vector.returns))
+    assert.deepEqual(session, { user: 42 })
+    assert.deepEqual(causeOfOutage, ['code'], 'a cause that holds the session id is replaced')
   }
   assert.notEqual(answers[0].cookie, answers[1].cookie)
-  assert.deepEqual(await ask('another'), { code: 'POLYCIPHER_AUTH_FAILED' })
+  assert.deepEqual(await ask('another'), { refused: true })
 })

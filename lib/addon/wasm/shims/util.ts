@@ -37,3 +37,24 @@ export const types = {
   isSharedArrayBuffer,
   isUint8Array: (value: unknown) => typedArrayName.call(value) === 'Uint8Array',
 }
+
+/** Only for searching: every name and text that a console could show of `value`, in no layout. */
+export function inspect(value: unknown): string {
+  const reached = new Set([value])
+  const texts: string[] = []
+  for (const item of reached) {
+    if (typeof item !== 'object' || item === null) texts.push(String(item))
+    else if (!ArrayBuffer.isView(item)) {
+      const own = Reflect.ownKeys(item).flatMap((key) => [
+        key,
+        Object.getOwnPropertyDescriptor(item, key)?.value,
+      ])
+      const entries = item instanceof Map || item instanceof Set ? [...item] : []
+      // These may come from getters.
+      const shown =
+        item instanceof Error ? [item.message, item.stack] : item instanceof URL ? [item.href] : []
+      for (const part of [...own, ...entries, ...shown]) reached.add(part)
+    }
+  }
+  return texts.join('\n')
+}
