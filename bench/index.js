@@ -2,6 +2,7 @@
 // Usage: npm run bench -- [SECTION [FILTER]]
 
 const os = require('node:os')
+const { adapters } = require('./adapters.js')
 const { crossing } = require('./crossing.js')
 const { floor } = require('./floor.js')
 const { goals } = require('./goals.js')
@@ -21,6 +22,7 @@ const SECTIONS = {
   kept,
   migration,
   tables,
+  adapters,
   stall,
   threads,
   load,
