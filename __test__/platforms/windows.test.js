@@ -12,7 +12,10 @@ const FILES = [
   'drop-ins/json-enc-dec.test.js',
   'examples.test.js',
   'laravel/env.test.js',
+  'laravel/from-app.test.js',
+  'laravel/session-options.test.js',
   'laravel/sessions.test.js',
+  'laravel/touch.test.js',
 ]
 
 test('on Windows', async (t) => {
