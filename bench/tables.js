@@ -12,7 +12,7 @@ const { ENGINES, startDatabase } = require('../__test__/databases/command/engine
 const { medians } = require('./measure.js')
 const { duration, mebibytes, table, times } = require('./report.js')
 
-const [FEW, MANY] = [50_000, 500_000]
+const [FEW, MANY] = [30_000, 300_000]
 const ROUNDS = 3
 const PEAK = JSON.stringify(pathToFileURL(path.join(__dirname, 'peak.js')))
 const WITH_PEAK = [

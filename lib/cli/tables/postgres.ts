@@ -1,6 +1,7 @@
 // PostgreSQL, through `pg`. It keeps no state in the session, so a pooler may stand in between.
 
 import {
+  type Cell,
   type Change,
   type Column,
   type Connection,
@@ -138,6 +139,12 @@ async function describe(connection: Connection, name: string, schema?: string): 
   }
 }
 
+/** Where nothing needs an escape, JSON differs from an array literal only in its brackets, and is quicker to write. */
+function arrayParameter(cells: Cell[]): string | Cell[] {
+  const json = JSON.stringify(cells)
+  return json.includes('\\') ? cells : `{${json.slice(1, -1)}}`
+}
+
 class PostgresStatements implements Statements {
   readonly from: string
   readonly comparesRows = true
@@ -189,7 +196,7 @@ class PostgresStatements implements Statements {
     const sql = `UPDATE ${this.from} SET ${written.map((column, i) => `${column.sql} = v.c${read.length + i}`)}
       FROM unnest(${arrays.map((_, i) => `$${i + 1}::text[]`)}) AS v (${arrays.map((_, i) => `c${i}`)})
       WHERE ${conditions.join(' AND ')}`
-    return connection.run(sql, arrays)
+    return connection.run(sql, arrays.map(arrayParameter))
   }
 
   async canHold(connection: Connection, _: Column, characters: string): Promise<boolean> {
