@@ -42,6 +42,11 @@ export class Migration {
     this.#flag = typeof from === 'function' ? '--from-module' : `--from ${from}`
   }
 
+  /** Whether the user's own code reads the values, which may take any time. */
+  get isModule(): boolean {
+    return typeof this.from === 'function'
+  }
+
   /** As `read`, for a value that has been judged. */
   reread(value: unknown, path: string): unknown {
     if (this.from === 'plain' || (value === '' && this.from !== undefined)) return value
@@ -110,7 +115,7 @@ export class Migration {
     // A table is rewritten in place, with no input left to try again from.
     if (this.inTable && 2 * sureCiphertexts > plain)
       return `--from plain would encrypt ${count(sureCiphertexts, 'value')} a second time. ${advice}`
-    if (typeof this.from === 'function' && 2 * garbled > decrypted)
+    if (this.isModule && 2 * garbled > decrypted)
       return `--from-module decrypted ${count(garbled, 'value')} to what is not UTF-8. Check its key and settings`
     if (decrypted > 0 || 2 * passedCiphertexts < Math.max(passed, 1)) return undefined
     return (

@@ -96,25 +96,37 @@ class TableRun {
   async #write(total: number): Promise<void> {
     const { session, job, layout } = this
     const [conversion, again] = [new Conversion(job, layout), new Conversion(job, layout)]
-    const writer = new Writer(session, layout, this.#pages, again)
+    // The next batch is prepared while the server writes this one, unless that could keep its rows locked for long.
+    const beside = job.migration.isModule ? undefined : session.another()
+    const writer = new Writer(beside ?? session, layout, this.#pages, again)
     const stretches: Range[] = [{ ...this.#range }]
     let rows = 0
     let stragglers: number
+    let writing: Promise<void> | undefined
     try {
       for await (const batch of this.#pages.batches(this.#range)) {
-        await writer.write(conversion.changesOf(batch))
+        const changes = conversion.changesOf(batch)
+        await writing
+        writing = writer.write(changes)
+        // Its failure is reported where it is awaited.
+        if (beside) writing.catch(() => {})
+        else await writing
         this.#progress.show(`rewrote ${(rows += batch.length)} of ${count(total, 'row')}`)
         if (rows < stretches.length * STRETCH_ROWS) continue
         const last = batch[batch.length - 1].slice(0, layout.key.length)
         stretches[stretches.length - 1].until = last
         stretches.push({ after: last, until: this.#range.until })
       }
+      await writing
       writer.assertComplete()
       stragglers = await this.#sweep(stretches, writer, again)
       writer.assertComplete()
     } catch (error) {
+      await writing?.catch(() => {})
       const state = `Rewrote ${count(writer.changed, 'value')} so far, and it is safe to run again`
       throw new Error(`${(error as Error).message}. ${state}`, { cause: error })
+    } finally {
+      await beside?.close()
     }
     this.#report({ rows, changed: writer.changed, indexes: writer.indexes, kept: conversion.kept })
     if (stragglers === 0) return

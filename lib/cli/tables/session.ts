@@ -41,6 +41,11 @@ export class Session {
     return session
   }
 
+  /** A second connection, opened on its first use. SQLite does one thing at a time, so it has none. */
+  another(): Session | undefined {
+    return this.dialect === sqlite ? undefined : new Session(this.url, this.dialect)
+  }
+
   /** Repeats `work` after a fault that may pass. Without `waits`, a lock is the caller's to deal with. */
   async attempt<Result>(work: (connection: Connection) => Promise<Result>, waits = true): Promise<Result> {
     let since: number | undefined
