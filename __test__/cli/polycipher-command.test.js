@@ -272,6 +272,7 @@ describe('migrate says what it left', () => {
 })
 
 test('a key that is given as the file is not echoed', () => {
-  for (const misplaced of [key, Buffer.from(key, 'base64').toString('hex')])
-    assertFails(/ENOENT.* '\*+'/, ['encrypt', '--fields', 'a', misplaced], '')
+  const withSlashes = `${'key+key+/'.repeat(4)}key+key=`
+  for (const misplaced of [withSlashes, Buffer.from(key, 'base64').toString('hex')])
+    assertFails(/ENOENT.*['\\]\*+'/, ['encrypt', '--fields', 'a', misplaced], '')
 })

@@ -21,8 +21,8 @@ export function libraryWarningsOf(strict = false): () => Promise<string[]> {
   return () => setImmediate(messages)
 }
 
-/** A key that was passed where a path belongs comes back in the file system's message. */
-const KEY_LIKE = /[\w+/-]{22}(?:[\w+/-]{21})?==?|\b[\da-f]{64}\b/gi
+/** A key that was passed where a path belongs comes back in the file system's message. Windows turns its slashes. */
+const KEY_LIKE = /[\w+/\\-]{22,43}==?|\b[\da-f]{64}\b/gi
 
 export function oneLine(message: string): string {
   return message.replace(/\p{Cc}+/gu, ' ').replace(KEY_LIKE, '********')
