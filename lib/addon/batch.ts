@@ -62,8 +62,11 @@ export class Batch {
       texts.length > 1 ? native.batch(this.sealer.id, seals, texts.join('\0'), texts.length, collect) : null
     if (items === null) return texts.forEach((text, i) => this.#sendAlone(text, holders[i], keys[i]))
     const reply = new Reply(items)
-    for (let i = 0; i < texts.length; i++) {
-      const result = reply.next()
+    // `src/frames/batch.rs` says which results are in this one string.
+    const parts = reply.last as string
+    for (let i = 0, at = 0; i < texts.length; i++) {
+      const length = parts.charCodeAt(at++)
+      const result = length > 0 ? parts.slice(at, (at += length)) : reply.next()
       if (result === Tag.Failure) receiver.failed(reply.error(), holders[i], keys[i])
       else this.#done(result as Plain, holders[i], keys[i])
     }

@@ -48,6 +48,10 @@ export class Reply {
     return this.#at >= this.#items.length
   }
 
+  get last(): Item {
+    return this.#items[this.#items.length - 1]
+  }
+
   next(): Item {
     return this.#items[this.#at++]
   }

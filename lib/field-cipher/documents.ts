@@ -38,7 +38,7 @@ export class Documents implements Walk<Position> {
   readonly #slots: Slot[] = []
   /** Only what is written is checked for readable values: whatever was stored must still open. */
   readonly #writes: boolean
-  readonly #rowsWithModels = new Map<Row, Plaintexts>()
+  #rowsWithModels: Map<Row, Plaintexts> | undefined
   #row!: Row
 
   constructor(
@@ -60,7 +60,7 @@ export class Documents implements Walk<Position> {
       }
       copyTree(row.box, this, this.root, isContainer)
       if (row.isSuspect) this.#assertNoStray(row)
-      if (row.models) this.#rowsWithModels.set(row, plaintextsIn(this.#slots.slice(firstSlot)))
+      if (row.models) (this.#rowsWithModels ??= new Map()).set(row, plaintextsIn(this.#slots.slice(firstSlot)))
     } catch (error) {
       throw inRow(error, index)
     }
@@ -76,6 +76,7 @@ export class Documents implements Walk<Position> {
         throw inRow(inSlot(error, slot), slot.row.index)
       }
     }
+    if (!this.#rowsWithModels) return
     for (const [{ models = [], index }, plaintexts] of this.#rowsWithModels) {
       try {
         for (const model of models) assertShowsNothing(model, plaintexts)

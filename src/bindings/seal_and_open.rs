@@ -118,11 +118,11 @@ pub fn batch<'env>(
     count: u32,
     collect: Unknown<'env>,
 ) -> Result<Option<Unknown<'env>>> {
-    thread_state::with(|registry, Scratch { input, output, extra: joined, reply, .. }| {
+    thread_state::with(|registry, Scratch { input, output, extra: joined, parts, reply, .. }| {
         let format = &**registry.get::<AnyFormat>(id)?;
         node_api::read(texts, MAX_TOKEN, joined)?;
-        let transform = |input: &mut _, output: &mut _| direction(seals).apply(format, input, None, output);
-        let ran = batch::run(joined, count as usize, reply, [input, output], transform);
+        let work = batch::Workspace { input, output, parts };
+        let ran = batch::run(format, direction(seals), joined, count as usize, reply, work);
         ran.then(|| lists::deliver(env, reply, collect)).transpose()
     })
 }

@@ -26,6 +26,8 @@ pub struct Scratch {
     pub output: Wiped,
     /// A second argument.
     pub extra: Wiped,
+    /// The joined results of a batch.
+    pub parts: Wiped,
     pub reply: Reply,
     pub field: Workspace,
 }
@@ -38,7 +40,7 @@ impl Scratch {
 
     #[inline]
     fn wipe(&mut self, kept_bytes: usize) {
-        for buffer in [&mut self.input, &mut self.output, &mut self.extra] {
+        for buffer in [&mut self.input, &mut self.output, &mut self.extra, &mut self.parts] {
             buffer.clear();
             if buffer.capacity() > kept_bytes {
                 *buffer = Wiped::default();

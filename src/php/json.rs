@@ -51,9 +51,11 @@ impl Visitor for JsonWriter<'_> {
         let needs_no_escape = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
         // With no early exit, the compiler vectorizes it.
         if bytes.iter().fold(true, |all, &byte| all & needs_no_escape(byte)) {
-            self.json.push(b'"');
-            self.json.extend_from_slice(bytes);
-            self.json.push(b'"');
+            self.json.append_with(bytes.len() + 2, |json| {
+                json.push(b'"');
+                json.extend_from_slice(bytes);
+                json.push(b'"');
+            });
         } else {
             self.is_exact &=
                 as_utf8(bytes).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
