@@ -153,7 +153,6 @@ fn main() {
                 "cbc-hkdf" => boringnode_cbc(len),
                 "gcm" => aead::<aes_gcm::Aes256Gcm>(len),
                 "gcm-16" => aead::<aes_gcm::AesGcm<Aes256, U16>>(len),
-                "chacha" => aead::<chacha20poly1305::ChaCha20Poly1305>(len),
                 "xaes" => aead::<xaes_256_gcm::Xaes256Gcm>(len),
                 "pbkdf2" => [pbkdf2(); 2],
                 _ => panic!("unknown construction"),

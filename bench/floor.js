@@ -23,7 +23,6 @@ const FLOORS = [
   ['EncryptoService, 1 record', `gcm-16:${MEAN_LEAF_BYTES}`, LEAVES],
   ['EncryptoService, 1,000 records', `gcm-16:${MEAN_LEAF_BYTES}`, 1000 * LEAVES],
   ['boringnode GCM', `gcm:${envelopeBytes}`, 1],
-  ['boringnode ChaCha20', `chacha:${envelopeBytes}`, 1],
   ['boringnode CBC', `cbc-hkdf:${envelopeBytes}`, 1],
   ['FieldCipher (sodium)', 'xaes:18', 1],
   ['kripke', 'pbkdf2:0', 1],
