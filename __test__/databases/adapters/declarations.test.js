@@ -36,9 +36,22 @@ describe('Prisma', () => {
       id      Int @id
       code    String @map("account code")
       account Account @relation(fields: [code], references: [code])
+    }
+    model Member {
+      id     Int @id
+      active Boolean
+      left   DateTime?
+      nick   String @unique(where: { active: true })
+      phone  String
+      @@index([id], where: { left: { not: null } })
+      @@map("members")
     }`
   const { PrismaClient } = require(
-    path.join(generate('sqlite', models, ['strictUndefinedChecks']), 'prisma-client', 'client.js'),
+    path.join(
+      generate('sqlite', models, ['strictUndefinedChecks', 'partialIndexes']),
+      'prisma-client',
+      'client.js',
+    ),
   )
   const client = new PrismaClient({ adapter: driverAdapter(MEMORY) })
   const extend = (account, others) =>
@@ -55,6 +68,11 @@ describe('Prisma', () => {
     for (const index of ['age', 'role', 'ssn', 'missing']) {
       assert.throws(() => extend({ spare: { index } }), /"Account\.spare" .* its index/)
     }
+  })
+
+  test('a partial index hides nothing that follows it in the model', () => {
+    assert.throws(() => extend({}, { member: { nick: true } }), /"members\.nick" .* unique/)
+    assert.throws(() => extend({}, { member: { phone: { index: 'id' } } }), /"members\.phone" .* its index/)
   })
 
   test('a misspelt or forgotten name is refused', () => {

@@ -28,6 +28,8 @@ export interface ModelSchema {
 }
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g
+/** The condition of a partial index, whose braces do not end the model. */
+const INDEX_CONDITION = /\bwhere\s*:\s*\{(?:[^{}]|\{[^{}]*\})*\}/g
 const MARK = '@encrypted'
 
 function namesIn(list: string | undefined): string[] {
@@ -80,6 +82,6 @@ export function readSchema(text: string): Map<string, ModelSchema> {
     return model
   }
 
-  const blocks = bare.matchAll(/^\s*(?:model|view)\s+([^\s{]+)\s*\{([^}]*)\}/gm)
+  const blocks = bare.replace(INDEX_CONDITION, '').matchAll(/^\s*(?:model|view)\s+([^\s{]+)\s*\{([^}]*)\}/gm)
   return new Map(Array.from(blocks, ([, name, body]) => [name, readModel(name, body)]))
 }
