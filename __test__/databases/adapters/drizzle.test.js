@@ -289,12 +289,14 @@ onEachDatabase(connect, ({ kind, server, open }) => {
     assert.deepEqual(found, [{ b: 'made', old: null }])
   })
 
-  test('unique constraints are checked in every form', async (t) => {
-    const { db, table, core } = await open(t, await server.create({ statements: [] }))
+  test('constraints are checked in every form', async (t) => {
+    const { db, table, core, sql } = await open(t, await server.create({ statements: [] }))
     const columns = () => ({ id: core.text(), a: encrypted(core.text(), { index: 'b' }), b: core.text() })
     const constraints = [
       (c) => [core.unique().on(c.id, c.a)],
       (c) => [core.uniqueIndex('u').on(c.a)],
+      (c) => [core.uniqueIndex('u').on(sql`lower(${c.a})`), core.unique().on(c.b)],
+      (c) => [core.foreignKey({ columns: [c.a], foreignColumns: [c.id] })],
       (c) => ({ key: core.primaryKey({ columns: [c.id, c.a] }) }),
     ]
     await assertRefused(

@@ -1,10 +1,10 @@
 // Marks columns in a schema, and binds them to the keys of one database.
 
-import { Column, type Table, getTableColumns, getTableName, is } from 'drizzle-orm'
+import { Column, SQL, type Table, getTableColumns, getTableName, is } from 'drizzle-orm'
 import { badArgument } from '../../errors.js'
 import { isObject } from '../../values/arguments.js'
 import { EncryptedColumn, type Keyring, unsupported } from '../column.js'
-import { NO_DEFAULT, NO_KEY, TEXT_ONLY, checkIndexes, checkUniques } from '../constraints.js'
+import { type Columns, NO_DEFAULT, NO_KEY, TEXT_ONLY, checkIndexes, checkUniques } from '../constraints.js'
 import type { ColumnOptions } from '../options.js'
 
 /** A property and not a WeakMap, because an alias is a Proxy of its column. */
@@ -26,8 +26,9 @@ interface Builder {
 
 /** A builder of an index, or of a unique, primary or foreign key. */
 interface Constraint {
-  columns?: { name?: string }[]
-  config?: { unique?: boolean; columns?: { name?: string }[] }
+  columns?: unknown[]
+  config?: { unique?: boolean; columns?: unknown[] }
+  reference?(): { columns: unknown[] }
 }
 
 function declarationOf(column: unknown): Declared | undefined {
@@ -69,19 +70,41 @@ export function declare(given: unknown, options: ColumnOptions): void {
   }
 }
 
-function uniquesOf(table: Table): { fields: string[] }[] {
+/** The columns that an expression mentions, at any depth. */
+function columnsIn(part: unknown): unknown[] {
+  if (is(part, SQL)) return part.queryChunks.flatMap(columnsIn)
+  return is(part, Column) ? [part] : []
+}
+
+function checkConstraints(table: Table, encrypted: Columns): void {
   const columns = Object.entries(getTableColumns(table))
   const internals = table as unknown as Record<symbol, ((columns: unknown) => object) | undefined>
   const extras: Constraint[] = Object.values(
     internals[EXTRA_CONFIG]?.(internals[EXTRA_COLUMNS] ?? table) ?? {},
   ).flat()
   const lists = extras.map((extra) => (extra.config?.unique ? extra.config.columns : extra.columns) ?? [])
-  const keyOf = ({ name }: { name?: string }): string =>
-    columns.find(([, other]) => other.name === name)?.[0] ?? ''
-  return [
-    ...columns.filter(([, column]) => column.isUnique || column.primary).map(([key]) => ({ fields: [key] })),
-    ...lists.map((list) => ({ fields: list.map(keyOf) })),
-  ]
+  const keyOf = (part: unknown): string =>
+    columns.find(([, other]) => other.name === (part as Partial<Column>).name)?.[0] ?? ''
+  const refuse = (parts: unknown[], problem: string): void => {
+    const column = parts.map((part) => encrypted.get(keyOf(part))).find(Boolean)
+    if (column !== undefined) throw column.refusal(problem)
+  }
+  refuse(
+    extras.flatMap((extra) => extra.reference?.().columns ?? []),
+    NO_KEY,
+  )
+  refuse(
+    lists
+      .flat()
+      .filter((part) => is(part, SQL))
+      .flatMap(columnsIn),
+    'a unique index on an expression of it stops no duplicate. Normalize the value in code, and make its index column unique',
+  )
+  const single = columns.filter(([, column]) => column.isUnique || column.primary).map(([key]) => [key])
+  checkUniques(
+    [...single, ...lists.map((list) => list.map(keyOf))].map((fields) => ({ fields })),
+    encrypted,
+  )
 }
 
 /** The encrypted columns of one database. */
@@ -139,7 +162,7 @@ export class Binding {
       columns.set(key, new EncryptedColumn(this.keyring, place, options))
     }
     checkIndexes(columns, (key) => is(all[key], Column) && isText(all[key]) && !all[key].hasDefault)
-    checkUniques(uniquesOf(table), columns)
+    checkConstraints(table, columns)
     for (const [key, column] of columns) this.#columns.set(all[key], column)
   }
 }

@@ -1,7 +1,7 @@
 // Encrypts the values of an insert or update, fills their indexes, and points conflict targets at them.
 
 import { Column, Param, SQL, StringChunk, type Table, getTableColumns, is, sql } from 'drizzle-orm'
-import type { EncryptedColumn, Row } from '../column.js'
+import type { Row } from '../column.js'
 import { NO_SQL, checkConflicts } from '../constraints.js'
 import type { Binding } from './columns.js'
 import { asList, converted, selectedBy } from './expressions.js'
@@ -29,14 +29,12 @@ function isMissing(value: unknown): boolean {
 
 /** The only SQL that is sure to give a token is the column's own, old or new. Gives the same SQL for any column. */
 function readCopy(value: SQL | Column, own: Column, { binding, textOf }: Writer): (column: Column) => SQL {
-  const query = sql`${value}`
-  const text = textOf(query)
-    .replace(/["`\s]/g, '')
-    .toLowerCase()
+  const [text, qualified] = [value, own].map((part) =>
+    textOf(sql`${part}`)
+      .replace(/["`\s]/g, '')
+      .toLowerCase(),
+  )
   const name = binding.nameOf(own).toLowerCase()
-  const qualified = textOf(sql`${own}`)
-    .replace(/["`\s]/g, '')
-    .toLowerCase()
   const bare = (column: Column): unknown => sql.identifier(binding.nameOf(column))
   if (text === 'null') return () => sql`null`
   if (text === qualified) return (column) => asList(sql`${column}`)
@@ -124,7 +122,7 @@ function retarget(clause: SQL, table: Table, { binding, quote }: Writer): SQL {
 export function encryptInsert(config: InsertConfig, writer: Writer): InsertConfig {
   const { table, select, ignore, onConflict } = config
   if (select) checkCopy(table, config.values, writer.binding)
-  const columns: Map<string, EncryptedColumn> = writer.binding.in(table)
+  const columns = writer.binding.in(table)
   if (columns.size === 0) return config
   if (ignore) checkConflicts(columns)
   // NULL and not DEFAULT: a default that the table kept from before would be plaintext.
