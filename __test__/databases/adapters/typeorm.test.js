@@ -104,6 +104,36 @@ const OPERATIONS = {
       .getMany(),
   'raw results': ({ users }, r) =>
     builder(users).select('u.email', 'address').addSelect('u.note').where(ofUsers(r)).getRawMany(),
+  'raw results of written columns': ({ users, db }, r) =>
+    builder(users)
+      .select(
+        r.pick(
+          'u.email AS homeAddress',
+          `u.id, u.note ${db.driver.escape('aNote')}, u.email`,
+          'mail',
+          'u.mail',
+        ),
+      )
+      .addSelect('u.id, handle', 'nick')
+      .getRawMany(),
+  'raw results of a star': async ({ users, db }, r) => {
+    const query = r.pick(
+      builder(users).select('*'),
+      builder(users).select('u.*'),
+      db.createQueryBuilder().from('user', 'u').orderBy('u.id'),
+    )
+    return (await query.getRawMany()).map(({ id, mail, note }) => [id, mail, note])
+  },
+  'exists, with a star': ({ users }, r) =>
+    builder(users)
+      .where(
+        (q) =>
+          `EXISTS ${q.subQuery().from('post', 'p').where('p.user = u.id AND p.body = :body').getQuery()}`,
+        { body: r.body() },
+      )
+      .getMany(),
+  'an order by an alias that an encrypted column has as its name': ({ users }) =>
+    users.createQueryBuilder('u').select('u.id', 'note').orderBy('note', 'DESC').getRawMany(),
   'a raw count': ({ users }, r) =>
     users.createQueryBuilder('u').select('COUNT(u.note)', 'n').where(ofUsers(r)).getRawOne(),
   'save, with cascades': ({ users }, r) => users.save({ ...r.user(), posts: [r.post(), r.post()] }),
@@ -237,6 +267,34 @@ onEachDatabase(connect, ({ kind, server, open }) => {
         builder(users)
           .where((q) => `u.org IN ${q.subQuery().select('o.email').from('user', 'o').getQuery()}`)
           .getMany(),
+      () => builder(users).select('DISTINCT u.org').addSelect('u.email AS address').getRawMany(),
+      () => builder(users).select('u.email AS address').orderBy('address').getRawMany(),
+      () => builder(users).select('COALESCE(u.org, u.email, u.id)').getRawMany(),
+      () =>
+        db
+          .createQueryBuilder()
+          .from((q) => q.from('user', 'u'), 'copy')
+          .getRawMany(),
+      () =>
+        posts
+          .createQueryBuilder('p')
+          .innerJoin((q) => q.select('u.*').from('user', 'u'), 'copy', '1 = 1')
+          .getRawMany(),
+      () =>
+        db
+          .createQueryBuilder()
+          .addCommonTableExpression(builder(users), 'copy')
+          .from('copy', 'copy')
+          .getRawMany(),
+      () =>
+        db
+          .createQueryBuilder()
+          .insert()
+          .into('others', ['a'])
+          .valuesFromSelect(builder(users).select('u.email'))
+          .execute(),
+      () => users.update(1, { org: () => 'LENGTH(email)' }),
+      () => builder(users).select('BINARY mail').getRawMany(),
       () => users.maximum('email'),
       () => users.increment({ id: 1 }, 'email', 1),
       () => users.insert({ ...user, email: () => "'a'" }),
@@ -245,6 +303,10 @@ onEachDatabase(connect, ({ kind, server, open }) => {
       () => users.upsert(user, { conflictPaths: ['id'], skipUpdateIfNoValuesChanged: true }),
       () => db.createQueryBuilder().insert().into('user').valuesFromSelect(builder(users)).execute(),
     ]
+    if (kind === 'sqlite')
+      attempts.push(() =>
+        builder(users).select('u.email', 'address').where('address = :a', { a: 'secret!' }).getRawMany(),
+      )
     await assertRefused(attempts.map((attempt) => ['users.mail', attempt]))
     assert.equal(await users.count(), 0)
   })
@@ -273,6 +335,24 @@ onEachDatabase(connect, ({ kind, server, open }) => {
     await things.save(thing)
     const { settings, version } = await things.findOneBy({ id: 1 })
     assert.deepEqual([settings, version], [{ a: [1, 2] }, 2])
+  })
+
+  test('a view reads and finds a column under the label of its table', async (t) => {
+    const database = await server.create()
+    await (await open(t, database)).insert('user', { id: 1, org: 1, email: 'a' })
+    await database.query('CREATE VIEW contacts AS SELECT mail, mail_index FROM users')
+    const Contact = class Contact {
+      mail
+    }
+    typeorm.ViewColumn({ transformer: encrypted({ label: 'users.mail', index: 'index' }) })(
+      Contact.prototype,
+      'mail',
+    )
+    typeorm.ViewColumn({ name: 'mail_index' })(Contact.prototype, 'index')
+    typeorm.ViewEntity('contacts')(Contact)
+    const db = await withEncryption(newDataSource(database, { entities: [Contact] }), KEYS).initialize()
+    t.after(() => db.destroy())
+    assert.equal((await db.manager.findOneBy(Contact, { mail: 'a' })).mail, 'a')
   })
 
   test('embedded and inherited columns take their labels from the names in the database', async (t) => {

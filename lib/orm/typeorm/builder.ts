@@ -8,12 +8,13 @@ import type { Parameters, Scope } from './conditions.js'
 export interface Builder {
   dataSource: DataSource
   expressionMap: SelectQueryBuilder<Row>['expressionMap']
+  parentQueryBuilder?: Builder
   escape(name: string): string
   getQuery(): string
   loadRawResults(queryRunner: unknown): Promise<Row[]>
   createWhereExpression(): string
   createHavingExpression(): string
-  createJoinExpression(): string
+  createCteExpression(): string
   createUpsertConditionExpression(table: string): string
   createPropertyPath(entity: EntityMetadata, values: Row, prefix?: string): string[]
   buildEscapedEntityColumnSelects(

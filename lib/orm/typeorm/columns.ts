@@ -60,7 +60,9 @@ function sameIfEqual(): ValueTransformer {
   return { to, from: (value) => value }
 }
 
-function isText({ type, isArray }: ColumnMetadata): boolean {
+function isText({ type, isArray, entityMetadata }: ColumnMetadata): boolean {
+  // A @ViewColumn takes no type.
+  if (type === undefined) return entityMetadata.tableType === 'view'
   return !isArray && (type === String || /text|char|clob|^string$/.test(typeof type === 'string' ? type : ''))
 }
 

@@ -15,11 +15,10 @@ export interface Scope {
 }
 
 const PART = /"(?:[^"]|"")+"|`[^`]+`|[\p{L}_$][\p{L}\p{N}_$]*/gu
+export const IDENTIFIER = `(?:${PART.source})`
+export const PATH = String.raw`${IDENTIFIER}(?:\.${IDENTIFIER})*`
 /** Strings, comments and parameters are matched too, so that no name is seen inside one. */
-const NAME = new RegExp(
-  String.raw`'(?:[^']|'')*'|-- .*|/\*[^]*?\*/|:(?:\.\.\.)?[\w.]+|((?:${PART.source})(?:\.(?:${PART.source}))*)`,
-  'gu',
-)
+const NAME = new RegExp(String.raw`'(?:[^']|'')*'|-- .*|/\*[^]*?\*/|:(?:\.\.\.)?[\w.]+|(${PATH})`, 'gu')
 const PARAMETER = String.raw`:(?:\.\.\.)?[\w.]+(?![\w.])`
 const COMPARISON = new RegExp(
   String.raw`\s*(?:(?:=|!=|<>)\s*${PARAMETER}|=\s*ANY\s*\(\s*${PARAMETER}\s*\)|(?:NOT\s+)?IN\s*\([\w\s:.,]*\))(?=\s*(?:$|\)|(?:AND|OR|THEN)\b))`,
@@ -87,8 +86,12 @@ interface Reference {
   isBare: boolean
 }
 
-function resolve(text: string, scope: Scope): Reference | undefined {
-  const parts = (text.match(PART) ?? []).map((part) => part.replace(/^["`]|["`]$/g, '').replaceAll('""', '"'))
+export function unquoted(identifier: string): string {
+  return identifier.replace(/^["`]|["`]$/g, '').replaceAll('""', '"')
+}
+
+export function resolve(text: string, scope: Scope): Reference | undefined {
+  const parts = (text.match(PART) ?? []).map(unquoted)
   const byProperty = !/["`]$/.test(text)
   const found = (table: Scope['tables'][number], start: number): Reference | undefined => {
     const isBare = start === 0

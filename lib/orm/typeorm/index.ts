@@ -10,6 +10,7 @@ import { type Builder, dataSources, scopeOf } from './builder.js'
 import { bindEntities, boundColumns, encryptedIn, marker, plainOf } from './columns.js'
 import { Parameters, rewriteSql } from './conditions.js'
 import { hookNotFound } from './not-found.js'
+import { refuseOutputs } from './outputs.js'
 import { IN_A_CONDITION, hookSelect } from './selects.js'
 import { hookInsert, hookUpdate, hookValues } from './writes.js'
 
@@ -24,6 +25,16 @@ function hookCondition(prototype: Builder, name: 'createWhereExpression' | 'crea
   })
 }
 
+function hookCommonTables(prototype: Builder): void {
+  around(prototype, 'createCteExpression', function (proceed) {
+    for (const { queryBuilder } of this.expressionMap.commonTableExpressions) {
+      if (typeof queryBuilder !== 'string')
+        refuseOutputs(queryBuilder, 'the result of a common table expression')
+    }
+    return proceed()
+  })
+}
+
 /** TypeORM makes builders in many places and has no event for a query, so the hooks go on their classes. */
 function hookClasses(dataSource: DataSource): void {
   const builder = dataSource.createQueryBuilder()
@@ -32,6 +43,7 @@ function hookClasses(dataSource: DataSource): void {
   const select: Builder = Object.getPrototypeOf(builder)
   if (hooked.has(select)) return
   hookCondition(Object.getPrototypeOf(select), 'createWhereExpression')
+  hookCommonTables(Object.getPrototypeOf(select))
   hookCondition(select, 'createHavingExpression')
   hookSelect(select)
   hookInsert(Object.getPrototypeOf(dataSource.createQueryBuilder().insert()))

@@ -4,68 +4,71 @@ import type { EncryptedColumn } from '../column.js'
 import { around } from '../hooks.js'
 import { decryptSoon } from '../results.js'
 import { type Builder, scopeOf } from './builder.js'
-import { encryptedIn } from './columns.js'
-import { type Scope, rewriteSql } from './conditions.js'
+import { type Scope, resolve, rewriteSql } from './conditions.js'
+import { type Output, columnsListedIn, isEntityOrProperty, outputsOf } from './outputs.js'
 
 export const IN_A_CONDITION = 'this condition. Only =, <>, IN and IS NULL work, with parameters for values'
+const IN_A_SUBQUERY = "a subquery's result"
 
-interface Output {
-  /** Its key in a raw row. */
-  name: string
-  column: EncryptedColumn
-  /** Whether its row's primary key is selected too. */
-  hasKey: boolean
+/** By the builder that made them, the subqueries whose `*` has an encrypted column. EXISTS may use them, and FROM may not. */
+const starred = new WeakMap<Builder, Map<string, EncryptedColumn>>()
+
+function checkSources(builder: Builder): void {
+  for (const { subQuery = '' } of builder.expressionMap.aliases) {
+    const column = starred.get(builder)?.get(subQuery)
+    if (column !== undefined) throw column.cannot(IN_A_SUBQUERY)
+  }
 }
 
-function outputsOf(builder: Builder, scope: Scope): Output[] {
-  return scope.tables.flatMap(({ names: [alias], entity, qualifier }) => {
-    if (encryptedIn(entity).length === 0) return []
-    const selects = builder.buildEscapedEntityColumnSelects(alias, entity)
-    const namesOf = ({ databaseName }: { databaseName: string }): string[] =>
-      selects
-        .filter(({ selection }) => selection === qualifier + builder.escape(databaseName))
-        .map((s) => s.aliasName)
-    const hasKey =
-      entity.primaryColumns.length > 0 && entity.primaryColumns.every((key) => namesOf(key).length > 0)
-    return encryptedIn(entity).flatMap(({ source, column }) =>
-      namesOf(source).map((name) => ({ name, column, hasKey })),
-    )
-  })
-}
-
-function checkClauses(builder: Builder, scope: Scope): void {
-  const { allOrderBys, groupBys, havings, selectDistinct, selectDistinctOn, subQuery } = builder.expressionMap
-  const outputs = outputsOf(builder, scope)
-  const refuseOutputs = (sql: string, use: string): void => {
+function checkClauses(builder: Builder, scope: Scope, outputs: Output[]): void {
+  const { allOrderBys, groupBys, havings, selectDistinct, selectDistinctOn, selects, subQuery } =
+    builder.expressionMap
+  const refuseAliases = (sql: string, use: string, among = outputs): void => {
     const words = sql.split(/[^\p{L}\p{N}_$.:]+/u)
-    const output = outputs.find(({ name }) => words.includes(name))
+    const output = among.find(({ name }) => words.includes(name))
     if (output !== undefined) throw output.column.cannot(use)
   }
-  const clauses = { 'an order': Object.keys(allOrderBys), 'a group': groupBys, DISTINCT: selectDistinctOn }
-  for (const [use, list] of Object.entries(clauses)) {
-    for (const sql of list) refuseOutputs(rewriteSql(sql, scope, use, false), use)
+  for (const sql of Object.keys(allOrderBys)) {
+    // In an order, the alias of a selection comes before a column of that name.
+    if (!selects.some(({ aliasName }) => aliasName === sql)) rewriteSql(sql, scope, 'an order', false)
+    refuseAliases(sql, 'an order')
   }
-  for (const { condition } of havings) refuseOutputs(condition, 'HAVING under an alias')
-  if (subQuery && outputs.length > 0) throw outputs[0].column.cannot("a subquery's result")
-  const loose = selectDistinct && outputs.find(({ hasKey }) => !hasKey)
+  const clauses = { 'a group': groupBys, DISTINCT: selectDistinctOn }
+  for (const [use, list] of Object.entries(clauses)) {
+    for (const sql of list) refuseAliases(rewriteSql(sql, scope, use, false), use)
+  }
+  for (const { condition } of havings) refuseAliases(condition, 'HAVING under an alias')
+  // SQLite takes an alias in WHERE too. A column's own name goes through the index.
+  for (const { condition } of builder.expressionMap.wheres) {
+    if (typeof condition !== 'string' || !builder.dataSource.options.type.includes('sqlite')) continue
+    refuseAliases(
+      condition,
+      'WHERE under an alias',
+      outputs.filter(({ name }) => !resolve(name, scope)),
+    )
+  }
+  const named = subQuery && outputs.find(({ isStar }) => !isStar)
+  if (named) throw named.column.cannot(IN_A_SUBQUERY)
+  const isDistinct =
+    selectDistinct || selects.some(({ selection }) => /^\s*DISTINCT\b(?!\s+ON\b)/i.test(selection))
+  const loose = isDistinct && outputs.find(({ hasKey }) => !hasKey)
   if (loose) throw loose.column.cannot('DISTINCT without its primary key')
 }
 
 function rewriteSelection(sql: string, scope: Scope): string {
-  const isEntityOrColumn = scope.tables.some(
-    ({ names: [alias], entity }) =>
-      sql === alias || entity.columns.some(({ propertyPath }) => sql === `${alias}.${propertyPath}`),
-  )
-  return isEntityOrColumn
+  const isOutput = columnsListedIn(sql)?.some(({ path }) => resolve(path, scope))
+  return isOutput || isEntityOrProperty(sql, scope)
     ? sql
     : rewriteSql(sql, scope, 'a function or other SQL. Select it as alias.property')
 }
 
 export function hookSelect(prototype: Builder): void {
   around(prototype, 'getQuery', function (proceed) {
+    checkSources(this)
     const scope = scopeOf(this)
     if (scope === undefined) return proceed()
-    checkClauses(this, scope)
+    const outputs = outputsOf(this, scope)
+    checkClauses(this, scope, outputs)
     const map = this.expressionMap
     const { selects } = map
     const conditions = map.joinAttributes.map(({ condition }) => condition)
@@ -77,7 +80,11 @@ export function hookSelect(prototype: Builder): void {
       }))
       for (const join of map.joinAttributes)
         join.condition &&= rewriteSql(join.condition, scope, IN_A_CONDITION)
-      return proceed()
+      const sql = proceed()
+      const parent = this.parentQueryBuilder
+      if (parent !== undefined && outputs.length > 0)
+        starred.set(parent, (starred.get(parent) ?? new Map()).set(sql, outputs[0].column))
+      return sql
     } finally {
       map.selects = selects
       map.joinAttributes.forEach((join, i) => (join.condition = conditions[i]))
@@ -85,8 +92,7 @@ export function hookSelect(prototype: Builder): void {
   })
   around(prototype, 'loadRawResults', async function (proceed, queryRunner) {
     const rows = await proceed(queryRunner)
-    const scope = scopeOf(this)
-    const outputs = new Map((scope ? outputsOf(this, scope) : []).map(({ name, column }) => [name, column]))
+    const outputs = new Map(outputsOf(this).map(({ name, column }) => [name, column]))
     await decryptSoon(Array.from(outputs, ([key, column]) => ({ column, rows, key })))
     return rows
   })

@@ -3,8 +3,9 @@
 import { NO_SQL, checkConflicts } from '../constraints.js'
 import { around } from '../hooks.js'
 import { type Builder, scopeOf } from './builder.js'
-import { type Bound, encryptedIn, plainOf } from './columns.js'
-import { rewriteSql } from './conditions.js'
+import { type Bound, boundColumns, encryptedIn, plainOf } from './columns.js'
+import { type Scope, rewriteSql } from './conditions.js'
+import { refuseOutputs } from './outputs.js'
 
 /** The kind of statement that is being built at this moment. */
 let building: 'insert' | 'update' | undefined
@@ -82,6 +83,8 @@ export function hookInsert(prototype: Builder): void {
   around(prototype, 'getQuery', function (proceed) {
     const all = encryptedInTarget(this)
     if (all.length > 0) prepareInsert(this, all)
+    const { insertFromSelect } = this.expressionMap
+    if (insertFromSelect) refuseOutputs(insertFromSelect, 'an insert from a select')
     return build('insert', () => proceed())
   })
   around(prototype, 'createUpsertConditionExpression', function (proceed, table) {
@@ -90,12 +93,22 @@ export function hookInsert(prototype: Builder): void {
   })
 }
 
+function checkUpdate(
+  { expressionMap: { mainAlias, orderBys, valuesSet = {} } }: Builder,
+  scope: Scope,
+): void {
+  for (const sql of Object.keys(orderBys)) rewriteSql(sql, scope, 'an order', false)
+  for (const column of mainAlias?.metadata.columns ?? []) {
+    const value = boundColumns.has(column) ? undefined : column.getEntityValue(valuesSet)
+    if (typeof value === 'function')
+      rewriteSql(String(value()), scope, "the SQL for another column's value", false)
+  }
+}
+
 export function hookUpdate(prototype: Builder): void {
   around(prototype, 'getQuery', function (proceed) {
     const scope = scopeOf(this)
-    if (scope !== undefined) {
-      for (const sql of Object.keys(this.expressionMap.orderBys)) rewriteSql(sql, scope, 'an order', false)
-    }
+    if (scope !== undefined) checkUpdate(this, scope)
     return build('update', () => proceed())
   })
   around(prototype, 'createPropertyPath', function (proceed, entity, values, prefix) {
