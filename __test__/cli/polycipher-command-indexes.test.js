@@ -90,6 +90,24 @@ describe('--from-module', () => {
     }
   })
 
+  test('takes null for a failure, unless --keep-null', (t) => {
+    const args = argsFor(t, 'a.cjs', "exports.previous = (value) => (value === 'secret' ? null : value)")
+    assertRefused(/gave null.*--keep-null \(line 1/, args, input)
+    assert.equal(succeed([...args, '--keep-null'], input), toLines({ email: null }))
+    assert.equal(parseLines(succeed(args, toLines({ email: null }))).length, 1)
+  })
+
+  test('refuses a run in which every value becomes empty', (t) => {
+    const args = argsFor(t, 'a.cjs', "exports.previous = (value) => (value === 'secret' ? '' : `${value}!`)")
+    assertRefused(/only empty text, for 2 values/, args, input + input)
+    assert.equal(parseLines(succeed(args, input + input + toLines({ email: 'a' }))).length, 3)
+  })
+
+  test('ends though the module keeps a timer', (t) => {
+    const source = `setTimeout(() => process.exit(9), 20_000); exports.previous = ${READ}`
+    assert.equal(parseLines(succeed(argsFor(t, 'a.cjs', source), input)).length, 1)
+  })
+
   test('says what is wrong with one, without its message', (t) => {
     const faults = [
       [/must export a function named previous/, 'exports.other = 1'],

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs'
 import { pathToFileURL } from 'node:url'
-import { badArgument } from '../errors.js'
+import { badArgument, badPayload } from '../errors.js'
 import { type ReadPrevious, toPrevious } from '../field-cipher/previous.js'
 
 interface Exports {
@@ -18,7 +18,8 @@ function causeOf(error: unknown): string {
     : `it throws ${code ?? name ?? 'a value'}. Run it with node to see why`
 }
 
-export async function loadPrevious(file: string): Promise<ReadPrevious> {
+/** Unless it `mayGiveNull`, that counts as a failure, which many libraries report so. */
+export async function loadPrevious(file: string, mayGiveNull: boolean): Promise<ReadPrevious> {
   if (!existsSync(file)) throw badArgument('--from-module names no file')
   let loaded: Exports
   try {
@@ -30,5 +31,19 @@ export async function loadPrevious(file: string): Promise<ReadPrevious> {
   const previous = loaded.previous ?? main?.previous ?? (typeof main === 'function' ? main : undefined)
   if (previous === undefined || previous === null)
     throw badArgument('--from-module must export a function named previous')
-  return toPrevious(previous)
+  const read = toPrevious(previous)
+  return (value, path) => {
+    const plain = read(value, path)
+    if (plain !== null || value === null || mayGiveNull) return plain
+    throw badPayload(
+      '--from-module gave null for a value. If that is meant, and no failure, pass --keep-null',
+    )
+  }
+}
+
+const GRACE_MILLISECONDS = 200
+
+/** A module that loads the app's code may have opened a pool or set a timer, which would keep the process alive. */
+export function endDespiteModule(): void {
+  setTimeout(() => process.stderr.write('', () => process.exit()), GRACE_MILLISECONDS).unref()
 }

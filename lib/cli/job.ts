@@ -102,7 +102,8 @@ export async function readJob(
 
   const secrets = readSecrets(flags['key-file'], from !== undefined || operation === 'decrypt', warn)
   const [keys, keyring] = readKeyring(secrets, indexes.size > 0 && operation !== 'decrypt')
-  const source = file === undefined ? from : await loadPrevious(file)
+  const keepNull = Boolean(flags['keep-null'])
+  const source = file === undefined ? from : await loadPrevious(file, keepNull)
   return {
     operation,
     secrets,
@@ -114,6 +115,6 @@ export async function readJob(
     indexes,
     indexCheck: new IndexCheck(Boolean(flags.reindex)),
     context,
-    keepNull: Boolean(flags['keep-null']),
+    keepNull,
   }
 }

@@ -18,6 +18,8 @@ class Tally {
   decrypted = 0
   /** Decrypted to text with the mark that stands for bytes that are not UTF-8. */
   garbled = 0
+  /** Decrypted to empty text, as crypto-js answers a wrong key. */
+  blank = 0
   /** Given back unchanged. */
   passed = 0
   passedCiphertexts = 0
@@ -72,6 +74,7 @@ export class Migration {
       tally.passedCiphertexts += Number(look !== Look.Plain)
     } else {
       tally.decrypted++
+      tally.blank += Number(plain === '')
       tally.garbled += Number(typeof plain === 'string' && plain.includes('\ufffd'))
       tally.ciphertexts += Number(look === Look.Encrypted)
     }
@@ -108,6 +111,7 @@ export class Migration {
     sureCiphertexts,
     decrypted,
     garbled,
+    blank,
     passed,
     passedCiphertexts,
   }: Tally): string | undefined {
@@ -117,6 +121,8 @@ export class Migration {
       return `--from plain would encrypt ${count(sureCiphertexts, 'value')} a second time. ${advice}`
     if (this.isModule && 2 * garbled > decrypted)
       return `--from-module decrypted ${count(garbled, 'value')} to what is not UTF-8. Check its key and settings`
+    if (this.isModule && blank > 1 && blank === decrypted)
+      return `--from-module gave only empty text, for ${count(blank, 'value')}. Check its key and settings`
     if (decrypted > 0 || 2 * passedCiphertexts < Math.max(passed, 1)) return undefined
     return (
       `${this.#flag} decrypted nothing, though ${count(passedCiphertexts, 'value')} looked encrypted. ${advice}` +

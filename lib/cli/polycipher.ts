@@ -6,6 +6,7 @@ import { FieldCipher } from '../field-cipher/field-cipher.js'
 import { decodeText } from '../files/text-file.js'
 import { print, readStandardInput } from './command.js'
 import { type Flags, readFlags, versionLine } from './flags.js'
+import { endDespiteModule } from './from-module.js'
 import { FORMAT_NAMES } from './from.js'
 import { inspectToken } from './inspect.js'
 import { JOB_FLAGS, readJob } from './job.js'
@@ -146,7 +147,8 @@ export async function main(args: string[]): Promise<void> {
   }
   if (extra.length > 0 || (command === 'keygen' && operand !== undefined))
     throw badArgument('Too many arguments. See --help')
-  if (operation) return rewrite(operation, flags, operand)
+  if (operation)
+    return rewrite(operation, flags, operand).finally(flags['from-module'] ? endDespiteModule : undefined)
   if (Object.keys(flags).length > 0) throw badArgument(`${command} takes no flags`)
   if (command === 'keygen') return print(`${FieldCipher.generateKey()}\n`)
   return print(inspectToken(operand ?? decodeText(await readStandardInput('Give a token, or pipe one in'))))
