@@ -9,7 +9,7 @@ export class IndexCheck {
   readonly #stale = new Map<string, number>()
 
   /** `isNewKey` is `--reindex`. */
-  constructor(private readonly isNewKey: boolean) {}
+  constructor(readonly isNewKey: boolean) {}
 
   compare(field: string, found: unknown, right: unknown): void {
     if (this.isNewKey || right === null || typeof found !== 'string') return

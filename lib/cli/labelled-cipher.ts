@@ -12,6 +12,12 @@ const PREFIX = 'pc1.'.length
 /** A key id, a nonce, a type letter and a tag. */
 const OVERHEAD_BYTES = 45
 
+/** The path that its errors name is none of the user's. */
+export function withoutPath(error: unknown): unknown {
+  if (error instanceof Error) error.message = error.message.replace(` (field "${PATH}")`, '')
+  return error
+}
+
 export class LabelledCipher {
   readonly #cipher: FieldCipher
 

@@ -2,10 +2,13 @@
 // The tests of `tables.test.js` that concern only some of the databases.
 
 const assert = require('node:assert/strict')
+const { spawnSync } = require('node:child_process')
 const fs = require('node:fs')
 const os = require('node:os')
+const path = require('node:path')
 const { test } = require('node:test')
-const { cipher, numbered } = require('./harness.js')
+const { scratchFolder } = require('../../support/scratch.js')
+const { PACKAGE, cipher, moduleWith, numbered } = require('./harness.js')
 
 function onServers(db, { succeed, fail, refuse, users, emails, mend }, { PLAIN, INDEX }, driver) {
   test('refuses a narrow column before it writes, with SQL that widens it', async () => {
@@ -106,6 +109,24 @@ function mariadb(db, command, args) {
     await refuse(/"email" cannot hold a character/, DECRYPT)
   })
 
+  test("takes a socket and TLS from other tools' URLs, and is quiet about their pools", async () => {
+    await users(['secret'])
+    await db.query(
+      "CREATE USER near@localhost IDENTIFIED BY 'secret-password'; GRANT ALL ON app.* TO near@localhost",
+    )
+    for (const option of [
+      'ssl-mode=REQUIRED',
+      'sslMode=VERIFY_IDENTITY',
+      'sslaccept=strict',
+      'sslcert=ca.pem',
+    ])
+      await refuse(/TLS failed/, PLAIN, { DATABASE_URL: `${db.url}?${option}` })
+    const [[socket]] = await db.query('SELECT @@socket')
+    const options = `socket=${socket}&connection_limit=5&ssl-mode=DISABLED&nestTables=true`
+    const DATABASE_URL = `${db.url.replace('mysql://tester', 'mariadb://near')}?${options}`
+    assert.match(await succeed(PLAIN, { DATABASE_URL }), /^1 row, 1 value migrated/)
+  })
+
   test('keeps ON UPDATE timestamps, and pages by unsigned ids up to 2^64', async () => {
     const rows = numbered(40, (n) => [String(2n ** 64n - BigInt(n)), 'secret', '2020-01-02 03:04:05'])
     await db.create(
@@ -170,6 +191,47 @@ function sqlite(db, { succeed, fail, refuse, dump, users, emails }, { PLAIN }) {
     assert.ok(holdsPlaintext())
     await succeed(PLAIN)
     assert.equal((await dump()).length, 2000)
+    assert.ok(!holdsPlaintext())
+  })
+
+  test("finds a relative path in the current folder, or else in Prisma's", async (t) => {
+    await users(['secret'])
+    const cwd = scratchFolder(t)
+    fs.symlinkSync(path.join(db.cwd ?? PACKAGE, 'node_modules'), path.join(cwd, 'node_modules'))
+    fs.mkdirSync(path.join(cwd, 'prisma'))
+    fs.copyFileSync(db.url.slice('file:'.length), path.join(cwd, 'prisma', 'dev.db'))
+    assert.match(await succeed(PLAIN, { DATABASE_URL: 'file:./dev.db' }, { cwd }), /1 value migrated/)
+    for (const DATABASE_URL of ['file://./prisma/dev.db', 'sqlite:prisma/dev.db'])
+      assert.match(await succeed(PLAIN, { DATABASE_URL }, { cwd }), /1 already current/)
+    fs.copyFileSync(db.url.slice('file:'.length), path.join(cwd, 'dev.db'))
+    assert.match(await succeed(PLAIN, { DATABASE_URL: 'file:./dev.db' }, { cwd }), /1 value migrated/)
+  })
+
+  test('shows progress in place on a terminal', async (t) => {
+    await users(numbered(20, String))
+    const terminal = moduleWith(
+      t,
+      `process.stderr.isTTY = true
+      process.stderr.clearLine = () => process.stderr.write('<clear>')
+      let now = Date.now()
+      Date.now = () => (now += 1000)`,
+    )
+    const shown = await succeed(PLAIN, {
+      NODE_OPTIONS: `--require ${JSON.stringify(terminal)} --no-warnings`,
+    })
+    assert.match(shown, /checked 16 rows\r<clear>checked 20 rows\r<clear>/)
+    assert.match(shown, /rewrote 20 of 20 rows\r<clear>20 rows, 20 values migrated/)
+  })
+
+  test('leaves no plaintext in the file or its log while the app has them open', async (t) => {
+    await db.query('PRAGMA secure_delete = ON; PRAGMA journal_mode = WAL')
+    t.after(() => db.query('PRAGMA journal_mode = DELETE'))
+    await users(numbered(50, (n) => `logged ${n}`))
+    // Closing a file in this process would drop its locks.
+    const holdsPlaintext = () =>
+      spawnSync('grep', ['-rq', 'logged', path.dirname(db.url.slice('file:'.length))]).status === 0
+    assert.ok(holdsPlaintext())
+    await succeed(PLAIN)
     assert.ok(!holdsPlaintext())
   })
 

@@ -100,7 +100,7 @@ function tableTests(db, command, engine) {
 
     await users([...secrets(50), cipher.encryptValue('users.email', 'secret')])
     await refuse(/key.*\(id 51, /, PLAIN, { POLYCIPHER_KEYS: FieldCipher.generateKey() })
-    await refuse(/\(id 51, /, `${PLAIN} --label email=other`)
+    assert.doesNotMatch(await refuse(/\(id 51, /, `${PLAIN} --label email=other`), /field "value"/)
     await refuse(/\(id 51, /, `${DECRYPT} --context {id}`)
   })
 
@@ -136,6 +136,29 @@ function tableTests(db, command, engine) {
       renewed.blindIndex('users.email', text),
     ])
     assert.deepEqual(await dump(), expected)
+  })
+
+  test('overwrites no other data in a column that --index names', async () => {
+    const withIndex = (cell) =>
+      db.create('users', 'id integer PRIMARY KEY, email text, email_index text', [[1, 'a', cell]])
+    for (const data of ['secret name', cipher.encryptValue('users.name', 'secret')]) {
+      await withIndex(data)
+      await refuse(/would overwrite 1 value of other data in "email_index"/, `${PLAIN} ${INDEX}`)
+    }
+    await refuse(/would overwrite 1 value/, `${DECRYPT} ${INDEX}`)
+    await succeed(`${PLAIN} ${INDEX} --reindex --strict`)
+    await withIndex('todo')
+    assert.match(await succeed(`${PLAIN} ${INDEX}`), /warning: --index overwrites 1 value of another form/)
+    await withIndex('5e'.repeat(32))
+    await succeed(`${PLAIN} ${INDEX} --strict`)
+  })
+
+  test("stores a module's null only under --keep-null", async (t) => {
+    await users(['a', 'secret'])
+    const file = moduleWith(t, "exports.previous = (value) => (value === 'a' ? 'b' : null)")
+    await refuse(/gave null.*\(id 2, /, `${MIGRATE} --from-module ${file}`)
+    await succeed(`${MIGRATE} --from-module ${file} --keep-null`)
+    assert.deepEqual(await emails(), ['b', null])
   })
 
   test('keeps the types that Laravel serialized, and decrypts them to text', async () => {

@@ -4,7 +4,7 @@ import { badPayload, located } from '../../errors.js'
 import { Crossing, isToken, nextResult } from '../../field-cipher/crossing.js'
 import type { Job } from '../job.js'
 import { textOf } from '../json-values.js'
-import { LabelledCipher } from '../labelled-cipher.js'
+import { LabelledCipher, withoutPath } from '../labelled-cipher.js'
 import type { Cell, Change, Column, Row } from './database.js'
 import { cellText, rowName } from './ids.js'
 import type { Field, Layout } from './layout.js'
@@ -70,7 +70,7 @@ export class Conversion {
   }
 
   #located(error: unknown, row: Row, { column }: Field): unknown {
-    return located(error, `${rowName(this.layout.key, row)}, column "${column.name}"`)
+    return located(withoutPath(error), `${rowName(this.layout.key, row)}, column "${column.name}"`)
   }
 
   #seal({ crossing, places }: Sealing): void {
@@ -106,6 +106,7 @@ export class Conversion {
     }
     if (!index || next[at + 1] === oldIndex) return
     assertStorable(index, next[at + 1])
+    this.survey?.willReplaceIndex(field, oldIndex)
     change.indexes++
   }
 

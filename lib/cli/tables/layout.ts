@@ -3,7 +3,8 @@
 import { badArgument } from '../../errors.js'
 import type { Job } from '../job.js'
 import { isSimilar } from '../spelling.js'
-import { type Column, INDEX_WIDTH, type Shape, type Table } from './database.js'
+import { INDEX_WIDTH } from './catalog.js'
+import type { Column, Shape, Table } from './database.js'
 
 export interface Field {
   column: Column

@@ -1,23 +1,10 @@
 // MySQL and MariaDB, through `mysql2`.
 
-import {
-  type Change,
-  type Column,
-  type Connection,
-  type Dialect,
-  INDEX_WIDTH,
-  IS_VIEW,
-  type Kind,
-  type Row,
-  type Shape,
-  type Statements,
-  type Table,
-  groupKeys,
-  quote,
-  triggerWarnings,
-} from './database.js'
+import { INDEX_WIDTH, IS_VIEW, groupKeys, quote, triggerWarnings } from './catalog.js'
+import type { Change, Column, Connection, Kind, Row, Shape, Statements, Table } from './database.js'
 import { findDriver, missingDriver } from './drivers.js'
 import { toFault } from './faults.js'
+import { mysqlOptions } from './urls.js'
 
 interface Client {
   query(sql: string): Promise<[unknown]>
@@ -44,13 +31,13 @@ function fail(error: unknown): never {
 const SESSION = `SET NAMES utf8mb4, sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, sql_safe_updates = 0,
   sql_quote_show_create = 1, innodb_lock_wait_timeout = IF(VERSION() LIKE '%MariaDB%', 0, 1)`
 
-async function open(uri: string): Promise<Connection> {
+export async function open(uri: string): Promise<Connection> {
   const mysql =
     findDriver<{ createConnection(options: object): Promise<Client> }>('mysql2/promise') ??
     missingDriver('mysql2')
   let client: Client | undefined
   try {
-    client = await mysql.createConnection({ uri, charset: 'utf8mb4', rowsAsArray: true })
+    client = await mysql.createConnection({ ...mysqlOptions(uri), charset: 'utf8mb4', rowsAsArray: true })
     // The next query fails too, and reports it.
     client.on('error', () => {})
     await client.query(SESSION)
@@ -118,7 +105,11 @@ interface MysqlColumn extends Column {
   isStamped: boolean
 }
 
-async function describe(connection: Connection, name: string, schema?: string): Promise<Table | undefined> {
+export async function describe(
+  connection: Connection,
+  name: string,
+  schema?: string,
+): Promise<Table | undefined> {
   const [found] = await connection.select(TABLE, [schema ?? null, name])
   if (!found) return undefined
   const [ownSchema, ownName, kind, hasTransactions] = found as string[]
@@ -254,5 +245,3 @@ class MysqlStatements implements Statements {
     return `ALTER TABLE ${this.table} ADD COLUMN ${backtick(name)} ${type};`
   }
 }
-
-export const mysql: Dialect = { open, describe }

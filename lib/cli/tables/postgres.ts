@@ -1,21 +1,7 @@
 // PostgreSQL, through `pg`. It keeps no state in the session, so a pooler may stand in between.
 
-import {
-  type Cell,
-  type Change,
-  type Column,
-  type Connection,
-  type Dialect,
-  IS_VIEW,
-  type Kind,
-  type Row,
-  type Shape,
-  type Statements,
-  type Table,
-  groupKeys,
-  quote,
-  triggerWarnings,
-} from './database.js'
+import { IS_VIEW, groupKeys, quote, triggerWarnings } from './catalog.js'
+import type { Cell, Change, Column, Connection, Kind, Row, Shape, Statements, Table } from './database.js'
 import { findDriver, missingDriver } from './drivers.js'
 import { DatabaseFault, toFault } from './faults.js'
 
@@ -28,7 +14,7 @@ interface Client {
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
 
-async function open(connectionString: string): Promise<Connection> {
+export async function open(connectionString: string): Promise<Connection> {
   const pg = findDriver<{ Client: new (options: object) => Client }>('pg') ?? missingDriver('pg')
   let client: Client | undefined
   try {
@@ -100,7 +86,11 @@ const TRIGGERS = `
 /** The modifier of `varchar(n)` and `char(n)` counts a header too. */
 const MODIFIER_HEADER = 4
 
-async function describe(connection: Connection, name: string, schema?: string): Promise<Table | undefined> {
+export async function describe(
+  connection: Connection,
+  name: string,
+  schema?: string,
+): Promise<Table | undefined> {
   const [found] = await connection.select(TABLE, [schema ? `${quote(schema)}.${quote(name)}` : quote(name)])
   if (!found) return undefined
   const [oid, ownSchema, ownName, kind, hasRules, hidesRows, hasChildren] = found as string[]
@@ -218,5 +208,3 @@ class PostgresStatements implements Statements {
     return `ALTER TABLE ${this.table} ADD COLUMN ${quote(name)} text;`
   }
 }
-
-export const postgres: Dialect = { open, describe }

@@ -4,9 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { badArgument } from '../../errors.js'
 import type { Connection, Dialect, Table } from './database.js'
 import { DatabaseFault } from './faults.js'
-import { mysql } from './mysql.js'
-import { postgres } from './postgres.js'
-import { sqlite } from './sqlite.js'
+import * as mysql from './mysql.js'
+import * as postgres from './postgres.js'
+import * as sqlite from './sqlite.js'
 
 const DIALECTS: [url: RegExp, dialect: Dialect][] = [
   [/^postgres(ql)?:\/\//i, postgres],

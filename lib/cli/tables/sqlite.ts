@@ -1,25 +1,10 @@
 // SQLite, through `better-sqlite3` or `node:sqlite`.
 
-import { existsSync } from 'node:fs'
-import { fileURLToPath } from 'node:url'
-import {
-  type Cell,
-  type Change,
-  type Column,
-  type Connection,
-  type Dialect,
-  IS_VIEW,
-  type Kind,
-  type Row,
-  type Shape,
-  type Statements,
-  type Table,
-  groupKeys,
-  quote,
-  triggerWarnings,
-} from './database.js'
+import { IS_VIEW, groupKeys, quote, triggerWarnings } from './catalog.js'
+import type { Cell, Change, Column, Connection, Kind, Row, Shape, Statements, Table } from './database.js'
 import { findDriver, missingDriver } from './drivers.js'
 import { toFault } from './faults.js'
+import { sqlitePath } from './urls.js'
 
 /** The first two methods are better-sqlite3's, and the next two Node's. */
 interface Statement {
@@ -74,17 +59,12 @@ function loadDriver(): Driver {
   )
 }
 
-function pathOf(url: string): string {
-  if (url.startsWith('file://')) return fileURLToPath(url)
-  return url.replace(/^(?:file|sqlite3?):(?:\/\/)?([^?]*).*/is, '$1')
-}
-
-function open(url: string): Promise<Connection> {
+export function open(url: string): Promise<Connection> {
   const Driver = loadDriver()
   return guarded(() => {
-    const path = pathOf(url)
+    const path = sqlitePath(url)
     // Either driver would create it.
-    if (!existsSync(path)) throw Object.assign(new Error(), { code: 'SQLITE_CANTOPEN' })
+    if (path === undefined) throw Object.assign(new Error(), { code: 'SQLITE_CANTOPEN' })
     const database = new Driver(path)
     // Without secure_delete, the file's free space would keep the plaintext.
     database.exec('PRAGMA busy_timeout = 250; PRAGMA secure_delete = ON')
@@ -94,9 +74,20 @@ function open(url: string): Promise<Connection> {
     return {
       select: (sql, values = []) => guarded(() => selectRows(prepared(sql), values)),
       run: (sql, values = []) => guarded(() => prepared(sql).run(...values).changes),
-      close: async () => database.close(),
+      close: async () => close(database),
     }
   })
+}
+
+/** While the app has the database open, closing alone leaves the old pages in the file, and the new in its log. */
+function close(database: Database): void {
+  try {
+    const [[changes]] = selectRows(database.prepare('SELECT total_changes()'), [])
+    if (changes !== 0n) database.exec('PRAGMA wal_checkpoint(TRUNCATE)')
+  } catch {
+    // The app's next checkpoint does it.
+  }
+  database.close()
 }
 
 function selectRows(statement: Statement, values: unknown[]): Row[] {
@@ -142,7 +133,11 @@ const ROWID: Column = {
   isLinked: false,
 }
 
-async function describe(connection: Connection, name: string, schema = 'main'): Promise<Table | undefined> {
+export async function describe(
+  connection: Connection,
+  name: string,
+  schema = 'main',
+): Promise<Table | undefined> {
   const [found] = schema === 'main' ? await connection.select(TABLE, [name]) : []
   if (!found) return undefined
   const [, kind, definition] = found as string[]
@@ -255,5 +250,3 @@ class SqliteStatements implements Statements {
     return `ALTER TABLE ${this.table} ADD COLUMN ${quote(name)} TEXT;`
   }
 }
-
-export const sqlite: Dialect = { open, describe }

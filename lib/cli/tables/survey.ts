@@ -3,7 +3,8 @@
 import { badPayload } from '../../errors.js'
 import type { Job } from '../job.js'
 import { count } from '../warnings.js'
-import { type Column, INDEX_WIDTH } from './database.js'
+import { INDEX_WIDTH } from './catalog.js'
+import type { Cell, Column } from './database.js'
 import { type Field, type Layout, type Misfit, assertNoMisfits } from './layout.js'
 import type { Session } from './session.js'
 
@@ -12,11 +13,19 @@ const SHORTEST_TOKEN = 64
 /** NUL, and all beyond ASCII. */
 const UNUSUAL = /[^\p{ASCII}]|\0/gu
 
+/** A blind index, or the hash that it takes over from. */
+const DIGEST = /^[\w+/=$.:-]{22,}$/
+/** What no placeholder looks like either: a token, or text with a space, an @ and the like. */
+const SURELY_DATA = /^pc1\.|[^\w+/=$.:-]/
+
 interface Findings {
   width: number
   encrypts: boolean
   /** Those of the decrypted values that not every column can hold. */
   characters: Set<string>
+  /** Values in the index column that are no index: those that may be placeholders, and the others. */
+  strangers: number
+  data: number
 }
 
 export class Survey {
@@ -28,7 +37,13 @@ export class Survey {
     private readonly layout: Layout,
   ) {
     for (const field of layout.fields)
-      this.#findings.set(field, { width: SHORTEST_TOKEN, encrypts: false, characters: new Set() })
+      this.#findings.set(field, {
+        width: SHORTEST_TOKEN,
+        encrypts: false,
+        characters: new Set(),
+        strangers: 0,
+        data: 0,
+      })
   }
 
   #of(field: Field): Findings {
@@ -50,6 +65,14 @@ export class Survey {
     if (!wasText) this.#notText++
   }
 
+  /** A column that `--index` names by mistake would lose its values. */
+  willReplaceIndex(field: Field, cell: Cell): void {
+    if (cell === null || this.job.indexCheck.isNewKey) return
+    const text = String(cell).trimEnd()
+    if (SURELY_DATA.test(text)) this.#of(field).data++
+    else if (text !== '' && !DIGEST.test(text)) this.#of(field).strangers++
+  }
+
   /** The characters that each column must hold. No value is longer than its token, so decrypting needs none. */
   get widths(): [Column, number][] {
     if (this.job.operation === 'decrypt') return []
@@ -65,6 +88,13 @@ export class Survey {
     const { statements } = this.layout.table
     const refusal = migration.refusal ?? indexCheck.refusal
     if (refusal !== undefined) throw badPayload(refusal)
+    for (const [{ index }, { data }] of this.#findings) {
+      if (data === 0) continue
+      const remedy = this.job.operation === 'decrypt' ? '' : '. If they may go, pass --reindex'
+      throw badPayload(
+        `Nothing was written: --index would overwrite ${count(data, 'value')} of other data in "${index?.name}"${remedy}`,
+      )
+    }
     const narrow = this.widths.filter(([column, width]) => column.width < width)
     assertNoMisfits(
       narrow.map(([column, width]): Misfit => [
@@ -90,10 +120,17 @@ export class Survey {
         ({ column }) =>
           `UNIQUE stops no duplicate among the tokens of "${column.name}". Put it on an index column`,
       )
+    const overwritten = [...this.#findings]
+      .filter(([, { strangers }]) => strangers > 0)
+      .map(
+        ([{ index }, { strangers }]) =>
+          `--index overwrites ${count(strangers, 'value')} of another form in "${index?.name}"`,
+      )
     const notText = `found ${count(this.#notText, 'value')} of another type than text, now as JSON, ISO text or base64`
     return [
       ...migration.warnings,
       ...indexCheck.warnings,
+      ...overwritten,
       ...unguarded,
       ...(this.#notText > 0 ? [notText] : []),
     ]
