@@ -60,7 +60,8 @@ export class Documents implements Walk<Position> {
       }
       copyTree(row.box, this, this.root, isContainer)
       if (row.isSuspect) this.#assertNoStray(row)
-      if (row.models) (this.#rowsWithModels ??= new Map()).set(row, plaintextsIn(this.#slots.slice(firstSlot)))
+      if (row.models)
+        (this.#rowsWithModels ??= new Map()).set(row, plaintextsIn(this.#slots.slice(firstSlot)))
     } catch (error) {
       throw inRow(error, index)
     }
