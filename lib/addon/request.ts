@@ -18,6 +18,8 @@ afterEachCollection(() => (spare = undefined))
 export class Request {
   bytes: Buffer = Buffer.allocUnsafeSlow(2 ** 14)
   #view = new DataView(this.bytes.buffer)
+  /** Asking a Buffer for its length can take a call. */
+  #capacity = this.bytes.length
   length = 0
 
   /** Borrowed and not shared, because a getter can start a second call in the middle of the first. */
@@ -30,7 +32,7 @@ export class Request {
   release(): void {
     this.length = 0
     // oxlint-disable-next-line no-this-alias
-    if (this.bytes.length <= KEPT_BYTES) spare = this
+    if (this.#capacity <= KEPT_BYTES) spare = this
   }
 
   /** A frame with no content. */
@@ -79,7 +81,7 @@ export class Request {
   /** Makes room for a frame and returns where its content starts. */
   #reserve(contentBytes: number): number {
     const start = this.length + HEAD_BYTES
-    if (start + contentBytes > this.bytes.length) this.#grow(start + contentBytes)
+    if (start + contentBytes > this.#capacity) this.#grow(start + contentBytes)
     return start
   }
 
@@ -90,6 +92,7 @@ export class Request {
     )
     this.bytes.copy(grown, 0, 0, this.length)
     this.bytes = grown
+    this.#capacity = grown.length
     this.#view = new DataView(grown.buffer)
   }
 

@@ -34,15 +34,26 @@ function contents(value: object): unknown {
   return typeof (value as { serialize?: unknown }).serialize === 'function' ? undefined : value
 }
 
+/** A container that is being written. */
+interface Open {
+  readonly value: object
+  readonly ordinal: number
+  readonly depth: number
+  readonly outer: Open | undefined
+  /** The key being written, if it has got that far. */
+  key: Key | undefined
+}
+
+function pathOf(open: Open | undefined): string {
+  if (!open) return ''
+  return open.key === undefined ? pathOf(open.outer) : joinPath(pathOf(open.outer), open.key)
+}
+
 class Writer {
-  /** The open containers, and their ordinals. There are few, so a search costs less than a Map. */
-  readonly #open: object[] = []
-  readonly #openOrdinals: number[] = []
+  #innermost: Open | undefined
   /** The ordinals of finished containers that have identity. */
   #finished: Map<object, number> | undefined
   #containers = 0
-  /** The key being written in each open container, if it has got that far. */
-  readonly #keys: (Key | undefined)[] = []
 
   constructor(
     private readonly request: Request,
@@ -51,7 +62,7 @@ class Writer {
 
   /** The path of the value being written. */
   get path(): string {
-    return this.#keys.reduce<string>((path, key) => (key === undefined ? path : joinPath(path, key)), '')
+    return pathOf(this.#innermost)
   }
 
   value(value: unknown): void {
@@ -79,26 +90,30 @@ class Writer {
       if (ArrayBuffer.isView(value)) return this.#data(PhpTag.String, viewBytes(value))
       if (types.isDate(value)) return this.#data(PhpTag.String, isoText(value))
     }
-    const level = this.#open.indexOf(value)
-    const earlier = level < 0 ? this.#finished?.get(value) : this.#openOrdinals[level]
+    const earlier = this.#ordinalOf(value)
     if (earlier !== undefined) return void this.request.number(PhpTag.Reference, earlier)
 
-    this.meter.descend(this.#open.length)
+    const outer = this.#innermost
+    const depth = outer ? outer.depth + 1 : 0
+    this.meter.descend(depth)
     const ordinal = this.#containers++
-    this.#open.push(value)
-    this.#openOrdinals.push(ordinal)
-    this.#keys.push(undefined)
+    this.#innermost = { value, ordinal, depth, outer, key: undefined }
     if (isArray) this.#list(value)
     else if (isPlain) this.#entries(value, this.request.number(PhpTag.Map, 0), PhpTag.String)
     else this.#instance(value)
-    this.#open.pop()
-    this.#openOrdinals.pop()
-    this.#keys.pop()
+    this.#innermost = outer
     if (hasIdentity(value)) (this.#finished ??= new Map()).set(value, ordinal)
   }
 
+  /** Few containers are open at a time, so a search costs less than a Map. */
+  #ordinalOf(value: object): number | undefined {
+    for (let open = this.#innermost; open; open = open.outer) if (open.value === value) return open.ordinal
+    return this.#finished?.get(value)
+  }
+
   #child(key: Key, value: unknown): void {
-    this.#keys[this.#keys.length - 1] = key
+    const open = this.#innermost as Open
+    open.key = key
     this.value(value)
   }
 

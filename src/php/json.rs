@@ -6,6 +6,16 @@ use super::{Key, MAX_SAFE_INTEGER, Visitor};
 use crate::primitives::encoding::as_utf8;
 use crate::primitives::wiped::Wiped;
 
+/// The bytes that a JSON string holds with no escape, and that need no check for UTF-8.
+static STANDS_FOR_ITSELF: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b' ');
+    while byte <= b'~' {
+        table[byte as usize] = byte != b'"' && byte != b'\\';
+        byte += 1;
+    }
+    table
+};
+
 /// Appends the JSON of the values that it is shown.
 pub struct JsonWriter<'a> {
     json: &'a mut Wiped,
@@ -24,6 +34,25 @@ impl<'a> JsonWriter<'a> {
     #[inline]
     fn integer(&mut self, value: i64) {
         self.json.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+
+    /// A string between its punctuation.
+    #[inline(always)]
+    fn quoted<const N: usize>(&mut self, before: &[u8; N], text: &[u8], after: &[u8; N]) {
+        self.json.extend_from_slice(before);
+        if text.iter().all(|&byte| STANDS_FOR_ITSELF[usize::from(byte)]) {
+            self.json.push(b'"');
+            self.json.extend_from_slice(text);
+            self.json.push(b'"');
+        } else {
+            self.escaped(text);
+        }
+        self.json.extend_from_slice(after);
+    }
+
+    fn escaped(&mut self, text: &[u8]) {
+        self.is_exact &=
+            as_utf8(text).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
     }
 }
 
@@ -46,20 +75,9 @@ impl Visitor for JsonWriter<'_> {
         self.json.extend_from_slice(text.as_bytes());
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self, bytes: &[u8]) {
-        let needs_no_escape = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
-        // With no early exit, the compiler vectorizes it.
-        if bytes.iter().fold(true, |all, &byte| all & needs_no_escape(byte)) {
-            self.json.append_with(bytes.len() + 2, |json| {
-                json.push(b'"');
-                json.extend_from_slice(bytes);
-                json.push(b'"');
-            });
-        } else {
-            self.is_exact &=
-                as_utf8(bytes).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
-        }
+        self.quoted(b"", bytes, b"");
     }
 
     fn begin_array(&mut self, _: usize) -> usize {
@@ -68,7 +86,7 @@ impl Visitor for JsonWriter<'_> {
     }
 
     /// The first key decides between a list and an object. A list must then go on in order.
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, key: Key) {
         let Some((position, is_list)) = self.open.last_mut().filter(|_| self.is_exact) else { return };
         let (is_first, is_next) = (*position == 0, key == Key::Int(*position));
@@ -78,12 +96,11 @@ impl Visitor for JsonWriter<'_> {
             self.is_exact &= is_next;
             return self.json.push(if is_first { b'[' } else { b',' });
         }
-        self.json.push(if is_first { b'{' } else { b',' });
+        let before = if is_first { b"{" } else { b"," };
         match key {
-            Key::Bytes(name) => self.string(name),
-            Key::Int(integer) => self.string(itoa::Buffer::new().format(integer).as_bytes()),
+            Key::Bytes(name) => self.quoted(before, name, b":"),
+            Key::Int(integer) => self.quoted(before, itoa::Buffer::new().format(integer).as_bytes(), b":"),
         }
-        self.json.push(b':');
     }
 
     fn end_array(&mut self, _: usize, is_list: bool) {

@@ -99,6 +99,8 @@ impl<'a, V: Visitor> Reader<'a, V> {
         }
     }
 
+    /// The commonest kinds are read in the caller's loop, which saves a call for each.
+    #[inline(always)]
     fn value(&mut self, depth: usize) -> Result<()> {
         let kind = self.scanner.kind()?;
         if matches!(kind, b'r' | b'R') {
@@ -107,14 +109,21 @@ impl<'a, V: Visitor> Reader<'a, V> {
         self.slots.push(self.values);
         self.values += 1;
         match kind {
+            b's' => self.string()?,
+            b'i' => self.integer()?,
+            _ => self.other_value(kind, depth)?,
+        }
+        Ok(())
+    }
+
+    fn other_value(&mut self, kind: u8, depth: usize) -> Result<()> {
+        match kind {
             b'N' => self.visitor.null(),
             b'b' => match self.scanner.size(b';')? {
                 bit @ (0 | 1) => self.visitor.bool(bit == 1),
                 _ => return Err(self.scanner.expected("0 or 1")),
             },
-            b'i' => self.integer()?,
             b'd' => self.visitor.float(self.scanner.float()?),
-            b's' => self.visitor.string(self.scanner.quoted(b';')?),
             b'S' => self.visitor.string(&self.scanner.escaped()?),
             b'a' => self.array(depth)?,
             b'O' => self.object(depth)?,
@@ -125,6 +134,13 @@ impl<'a, V: Visitor> Reader<'a, V> {
                 return Err(self.scanner.expected("a value"));
             }
         }
+        Ok(())
+    }
+
+    /// Like `key`, it is inlined only when optimized, or 512 levels would outgrow a thread's stack.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn string(&mut self) -> Result<()> {
+        self.visitor.string(self.scanner.quoted(b';')?);
         Ok(())
     }
 
@@ -178,7 +194,7 @@ impl<'a, V: Visitor> Reader<'a, V> {
 
     /// Reports a key and returns it if it is written as an integer. PHP writes no other for a list, and
     /// node-laravel-encryptor writes an object's `"0"` as a string.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn key(&mut self, in_array: bool) -> Result<Option<i64>> {
         let unescaped;
         let key = match self.scanner.kind()? {

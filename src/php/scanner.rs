@@ -20,20 +20,29 @@ impl<'a> Scanner<'a> {
         Code::BadPayload.because(format!("Malformed PHP data: expected {what} at byte {}", self.at))
     }
 
+    #[cold]
+    fn expected_byte(&self, byte: u8) -> Error {
+        self.expected(&format!("'{}'", char::from(byte)))
+    }
+
     pub fn rest(&self) -> &'a [u8] {
         &self.input[self.at..]
     }
 
     #[inline]
-    pub fn eat(&mut self, byte: u8) -> bool {
+    fn eat(&mut self, byte: u8) -> bool {
         let found = self.input.get(self.at) == Some(&byte);
         self.at += usize::from(found);
         found
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, byte: u8) -> Result<()> {
-        if self.eat(byte) { Ok(()) } else { Err(self.expected(&format!("'{}'", char::from(byte)))) }
+        if self.input.get(self.at) != Some(&byte) {
+            return Err(self.expected_byte(byte));
+        }
+        self.at += 1;
+        Ok(())
     }
 
     /// The letter that names a value's type, and the punctuation after it.
@@ -60,17 +69,39 @@ impl<'a> Scanner<'a> {
         if self.at == start { Err(self.expected("a number")) } else { Ok(value) }
     }
 
+    /// One or two digits and `end`, which is what most numbers are. It takes nothing of any other.
+    #[inline(always)]
+    fn small(&mut self, end: u8) -> Option<u8> {
+        let (value, len) = match *self.rest() {
+            [ones @ b'0'..=b'9', after, ..] if after == end => (ones - b'0', 2),
+            [tens @ b'0'..=b'9', ones @ b'0'..=b'9', after, ..] if after == end => {
+                (10 * (tens - b'0') + (ones - b'0'), 3)
+            }
+            _ => return None,
+        };
+        self.at += len;
+        Some(value)
+    }
+
     /// A length, count or slot, and the byte that ends it.
     #[inline(always)]
     pub fn size(&mut self, end: u8) -> Result<usize> {
+        self.small(end).map_or_else(|| self.any_size(end), |size| Ok(size.into()))
+    }
+
+    fn any_size(&mut self, end: u8) -> Result<usize> {
         self.eat(b'+');
         let size = self.digits()?;
         self.expect(end)?;
         Ok(usize::try_from(size).unwrap_or(usize::MAX))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn integer(&mut self) -> Result<i64> {
+        self.small(b';').map_or_else(|| self.any_integer(), |integer| Ok(integer.into()))
+    }
+
+    fn any_integer(&mut self) -> Result<i64> {
         let negative = !self.eat(b'+') && self.eat(b'-');
         let magnitude = i128::from(self.digits()?);
         let value = i64::try_from(if negative { -magnitude } else { magnitude });
@@ -106,7 +137,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `LENGTH:` and that many bytes between `open` and `close`.
-    #[inline]
+    #[inline(always)]
     pub fn counted(&mut self, open: u8, close: u8) -> Result<&'a [u8]> {
         let len = self.size(b':')?;
         self.expect(open)?;
@@ -117,7 +148,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `LENGTH:"bytes"` and the byte after it.
-    #[inline]
+    #[inline(always)]
     pub fn quoted(&mut self, end: u8) -> Result<&'a [u8]> {
         let bytes = self.counted(b'"', b'"')?;
         self.expect(end)?;

@@ -30,7 +30,12 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     fn numbered(&mut self, before: &[u8], number: impl itoa::Integer, after: &[u8]) {
         self.output.extend_from_slice(before);
-        self.output.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        // Copying a length that the compiler knows takes no call.
+        match itoa::Buffer::new().format(number).as_bytes() {
+            &[ones] => self.output.push(ones),
+            &[tens, ones] => self.output.extend_from_slice(&[tens, ones]),
+            digits => self.output.extend_from_slice(digits),
+        }
         self.output.extend_from_slice(after);
     }
 
@@ -116,6 +121,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A property name, always as a string.
+    #[inline(always)]
     pub fn property(&mut self, name: &[u8]) {
         self.numbered(b"s:", name.len(), b":\"");
         self.output.extend_from_slice(name);
