@@ -1,7 +1,7 @@
 //! The one home of `unsafe` in a binary: Node-API calls that napi-rs wraps at a higher price.
 //!
 //! Its arguments allocate and ask V8 for the length in a second pass, and its `External` takes a lock
-//! per call and is freed only when the event loop turns. `docs/performance.md` has the measured gain.
+//! per call and is freed only when the event loop turns. The benchmark's `crossing` has the gain.
 #![allow(unsafe_code)]
 
 use std::ptr::null_mut;
@@ -96,7 +96,11 @@ pub fn created<'env>(value: napi::Result<impl JsValue<'env>>) -> Result<Unknown<
 }
 
 /// A string over `bytes`, which go to `take_back` when it is collected. The safe form would free them.
-pub fn external_latin1(env: &Env, bytes: Wiped, take_back: fn(Wiped)) -> Result<Unknown<'_>> {
+pub fn external_latin1(
+    env: &Env,
+    bytes: Wiped,
+    take_back: impl FnOnce(Wiped) + Send + 'static,
+) -> Result<Unknown<'_>> {
     let (start, len) = (bytes.as_ptr(), bytes.len());
     // SAFETY: the finalizer owns `bytes`, so nothing changes or frees them while the string lives.
     let string =
