@@ -1,6 +1,7 @@
 'use strict'
 // Memory, stalls and loading, each in a fresh process.
 
+const { medians } = require('./measure.js')
 const { medianProbe, probe } = require('./probes.js')
 const { duration, mebibytes, table, times } = require('./report.js')
 
@@ -73,15 +74,17 @@ function kept() {
 }
 
 function load() {
-  const print = table('Loading', 'Module', 'Time', 'Over node-laravel-encryptor')
+  const print = table('Loading, and taking `Encryptor`', 'Module', 'Time', 'Ratio (goal: at least 1)')
   const names = [
     'node-laravel-encryptor',
     'polycipher',
     'polycipher/node-laravel-encryptor',
     'polycipher/kripke',
   ]
-  const results = names.map((name) => medianProbe(15, 'load', name).time)
-  names.forEach((name, i) => print(`\`${name}\``, duration(results[i]), times(results[i] / results[0])))
+  const turn = () => Object.fromEntries(names.map((name) => [name, probe('load', name).time]))
+  const results = medians(Array.from({ length: 21 }, turn))
+  for (const name of names)
+    print(`\`${name}\``, duration(results[name]), times(results[names[0]] / results[name]))
 }
 
 module.exports = { churn, kept, load, scale, stall }
