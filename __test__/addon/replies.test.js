@@ -1,8 +1,9 @@
 'use strict'
-// What comes back from the addon shares no memory with anything else.
+// What comes back from the addon arrives whole, and shares no memory with anything else.
 
 const assert = require('node:assert/strict')
 const { test } = require('node:test')
+const vm = require('node:vm')
 const { EncryptoService, Encryptor, FieldCipher } = require('polycipher')
 const { PhpObject, serialize, unserialize } = require('polycipher/php')
 const { runNode } = require('../support/node.js')
@@ -90,4 +91,35 @@ test("a KeyObject's exported bytes are wiped once it is collected, and not befor
     })()`,
   ])
   assert.equal(stdout.trim(), '7 0', stderr)
+})
+
+test('a script cannot catch its own timeout while a reply is collected', () => {
+  const encryptor = new Encryptor({ key })
+  const payload = encryptor.encryptSync({ id: 7 })
+  // On WebAssembly, the call after one that was cut short may throw an error of ours.
+  const script = `while (caught.length === 0)
+    try { encryptor.decrypt(payload) } catch (error) { if (!error?.code) caught.push(error) }`
+  const caught = []
+  for (let i = 0; i < 60; i++) {
+    assert.throws(() => vm.runInNewContext(script, { encryptor, payload, caught }, { timeout: 5 }), {
+      code: 'ERR_SCRIPT_EXECUTION_TIMEOUT',
+    })
+    assert.deepEqual(caught, [])
+  }
+})
+
+test('a patched Array method that encrypts does not run while a reply is collected', () => {
+  const { stdout, stderr } = runNode([
+    '-e',
+    `const { Encryptor, FieldCipher } = require('polycipher')
+    const [cipher, encryptor] = [new FieldCipher({ keys: ['${key}'], fields: '*' }), new Encryptor({ key: '${key}' })]
+    const stored = cipher.encrypt(Array(300).fill('x'))
+    const { push } = Array.prototype
+    Array.prototype.push = function (...items) {
+      if (items.length > 100) encryptor.encryptString('a')
+      return push.apply(this, items)
+    }
+    console.log(cipher.decrypt(stored).length)`,
+  ])
+  assert.deepEqual([stdout, stderr], ['300\n', ''])
 })

@@ -13,10 +13,15 @@ export type Item = Plain | number
 /** A lone item comes without a list. */
 export type Items = Item | Item[]
 
-/** The addon calls this with the items as arguments, and for a long list again on what it returned. */
+const { isArray } = Array
+
+/**
+ * The addon calls this with the items as arguments, and for a long list again on what it returned.
+ * It calls no method, since a patched one could enter the addon a second time.
+ */
 export const collect = function (this: unknown, ...items: Item[]): Item[] {
-  if (!Array.isArray(this)) return items
-  this.push(...items)
+  if (!isArray(this)) return items
+  for (let i = 0; i < items.length; i++) this[this.length] = items[i]
   return this
 }
 

@@ -27,7 +27,11 @@ pub fn deliver<'env>(env: &'env Env, reply: &Reply, collect: Unknown<'env>) -> R
         for (argument, value) in arguments[..count].iter_mut().zip(&mut values) {
             *argument = value?.raw();
         }
-        list = node_api::call(collect, list, &arguments[..count])?;
+        match node_api::call(collect, list, &arguments[..count])? {
+            Some(longer) => list = longer,
+            // Node drops this result and passes the cause on. An error would let a script catch its `vm` timeout.
+            None => return Ok(list),
+        }
         if values.len() == 0 {
             return Ok(list);
         }

@@ -117,25 +117,22 @@ pub fn external_utf16(env: &Env, units: Zeroizing<Vec<u16>>) -> Result<Unknown<'
     created(string.map(JsStringUtf16::into_value))
 }
 
-/// Calls `function` on `this`. The safe form allocates, and takes a fixed number of arguments.
+/// Calls `function` on `this`, and gives `None` if it was cut short. The safe form allocates, and takes a fixed
+/// number of arguments.
 #[inline]
 pub fn call<'env>(
     function: Unknown<'env>,
     this: Unknown,
     arguments: &[sys::napi_value],
-) -> Result<Unknown<'env>> {
+) -> Result<Option<Unknown<'env>>> {
     let (env, mut result) = (function.value().env, null_mut());
     // SAFETY: all the values are live in `env`, and so is `result` once written.
     unsafe {
-        succeeded(sys::napi_call_function(
-            env,
-            this.raw(),
-            function.raw(),
-            arguments.len(),
-            arguments.as_ptr(),
-            &mut result,
-        ))?;
-        Ok(Unknown::from_raw_unchecked(env, result))
+        let (count, first) = (arguments.len(), arguments.as_ptr());
+        match sys::napi_call_function(env, this.raw(), function.raw(), count, first, &mut result) {
+            sys::Status::napi_pending_exception => Ok(None),
+            status => succeeded(status).map(|()| Some(Unknown::from_raw_unchecked(env, result))),
+        }
     }
 }
 

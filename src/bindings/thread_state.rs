@@ -70,7 +70,7 @@ thread_local! {
     static STATE: RefCell<(Registry, Scratch)> = RefCell::default();
 }
 
-/// Runs one call. `call` must not run JavaScript, which could call us again.
+/// Runs one call. `call` must run no JavaScript but `collect`, since any other could call us again.
 #[inline]
 pub fn with<T>(call: impl FnOnce(&mut Registry, &mut Scratch) -> error::Result<T>) -> Result<T> {
     STATE.with_borrow_mut(|(registry, scratch)| call(registry, Lent(scratch).0)).map_err(Into::into)
