@@ -21,9 +21,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert!(read(&input[..input.trim_ascii_end().len() - 1]).is_none());
 
         let mut json = Wiped::default();
-        let mut writer = JsonWriter::new(&mut json);
+        let mut writer = JsonWriter::new(&mut json, input.len());
         php::read(input, &mut writer).unwrap();
-        assert!(!writer.is_exact || serde_json::from_slice::<IgnoredAny>(&json).is_ok());
+        assert!(!writer.is_suited || serde_json::from_slice::<IgnoredAny>(&json).is_ok());
     }
 
     // The same bytes as a string: its length frames it, whatever it holds.

@@ -33,7 +33,7 @@ const ENUM: u8 = b'E';
 /// An ordinal: of containers in a request, of all values in a reply.
 const REFERENCE: u8 = b'r';
 
-/// Escapes can make JSON six times as long, which must still fit a JavaScript string.
+/// Escapes can make JSON twice as long, and it is held once more as a JavaScript string.
 const MAX_JSON_SOURCE: usize = 64 << 20;
 
 /// Appends the serialization of the one value in `request`.
@@ -103,9 +103,9 @@ fn write_entries(
 /// Replies with the first value in `input`, and returns how many bytes it took.
 fn read(input: &[u8], reply: &mut Reply) -> Result<usize> {
     if input.starts_with(b"a:") && input.len() <= MAX_JSON_SOURCE {
-        let mut writer = JsonWriter::new(reply.space());
+        let mut writer = JsonWriter::new(reply.space(), input.len());
         let len = php::read(input, &mut writer)?;
-        if writer.is_exact {
+        if writer.is_suited {
             let json = 0..reply.space().len();
             reply.tag(JSON);
             reply.point_at(Kind::Plain, json);

@@ -16,19 +16,24 @@ static STANDS_FOR_ITSELF: [bool; 256] = {
     table
 };
 
+/// JSON is scanned twice where a string of its own is only copied, so it loses on data that is mostly such strings.
+const LONG_STRING: usize = 512;
+
 /// Appends the JSON of the values that it is shown.
 pub struct JsonWriter<'a> {
     json: &'a mut Wiped,
-    /// False once a value has turned up that JSON would change.
-    pub is_exact: bool,
+    /// False once a value has turned up that JSON would change, or make slower or much larger.
+    pub is_suited: bool,
+    /// How many more bytes may be in long strings.
+    long_bytes_left: usize,
     /// For each open array, how many entries it has had, and whether it is being written as a list.
     open: Vec<(i64, bool)>,
 }
 
 impl<'a> JsonWriter<'a> {
-    /// Starts with nothing written.
-    pub fn new(json: &'a mut Wiped) -> Self {
-        Self { json, is_exact: true, open: Vec::with_capacity(8) }
+    /// Starts with nothing written, for PHP data of `source_len` bytes.
+    pub fn new(json: &'a mut Wiped, source_len: usize) -> Self {
+        Self { json, is_suited: true, long_bytes_left: source_len / 2, open: Vec::with_capacity(8) }
     }
 
     #[inline]
@@ -39,6 +44,13 @@ impl<'a> JsonWriter<'a> {
     /// A string between its punctuation.
     #[inline(always)]
     fn quoted<const N: usize>(&mut self, before: &[u8; N], text: &[u8], after: &[u8; N]) {
+        if text.len() >= LONG_STRING {
+            self.is_suited &= text.len() <= self.long_bytes_left;
+            self.long_bytes_left = self.long_bytes_left.saturating_sub(text.len());
+        }
+        if !self.is_suited {
+            return;
+        }
         self.json.extend_from_slice(before);
         if text.iter().all(|&byte| STANDS_FOR_ITSELF[usize::from(byte)]) {
             self.json.push(b'"');
@@ -51,8 +63,9 @@ impl<'a> JsonWriter<'a> {
     }
 
     fn escaped(&mut self, text: &[u8]) {
-        self.is_exact &=
-            as_utf8(text).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
+        let grows_sixfold = |&byte: &u8| byte < b' ' && !byte.is_ascii_whitespace();
+        self.is_suited = !text.iter().any(grows_sixfold)
+            && as_utf8(text).is_some_and(|text| serde_json::to_writer(&mut *self.json, text).is_ok());
     }
 }
 
@@ -66,12 +79,12 @@ impl Visitor for JsonWriter<'_> {
     }
 
     fn int(&mut self, value: i64) {
-        self.is_exact &= value.unsigned_abs() <= MAX_SAFE_INTEGER;
+        self.is_suited &= value.unsigned_abs() <= MAX_SAFE_INTEGER;
         self.integer(value);
     }
 
     fn float(&mut self, text: &str) {
-        self.is_exact &= serde_json::from_str::<IgnoredAny>(text).is_ok();
+        self.is_suited &= serde_json::from_str::<IgnoredAny>(text).is_ok();
         self.json.extend_from_slice(text.as_bytes());
     }
 
@@ -88,12 +101,12 @@ impl Visitor for JsonWriter<'_> {
     /// The first key decides between a list and an object. A list must then go on in order.
     #[inline(always)]
     fn key(&mut self, key: Key) {
-        let Some((position, is_list)) = self.open.last_mut().filter(|_| self.is_exact) else { return };
+        let Some((position, is_list)) = self.open.last_mut().filter(|_| self.is_suited) else { return };
         let (is_first, is_next) = (*position == 0, key == Key::Int(*position));
         *position += 1;
         *is_list &= is_next || !is_first;
         if *is_list {
-            self.is_exact &= is_next;
+            self.is_suited &= is_next;
             return self.json.push(if is_first { b'[' } else { b',' });
         }
         let before = if is_first { b"{" } else { b"," };
@@ -105,7 +118,7 @@ impl Visitor for JsonWriter<'_> {
 
     fn end_array(&mut self, _: usize, is_list: bool) {
         let (entries, written_as_list) = self.open.pop().unwrap_or_default();
-        self.is_exact &= is_list == written_as_list;
+        self.is_suited &= is_list == written_as_list;
         self.json.extend_from_slice(match (entries, is_list) {
             (0, _) => b"[]",
             (_, true) => b"]",
@@ -114,19 +127,19 @@ impl Visitor for JsonWriter<'_> {
     }
 
     fn begin_object(&mut self, _: &[u8], _: usize) {
-        self.is_exact = false;
+        self.is_suited = false;
     }
 
     fn custom(&mut self, _: &[u8], _: &[u8]) {
-        self.is_exact = false;
+        self.is_suited = false;
     }
 
     fn enum_case(&mut self, _: &[u8], _: &[u8]) {
-        self.is_exact = false;
+        self.is_suited = false;
     }
 
     fn reference(&mut self, _: usize) {
-        self.is_exact = false;
+        self.is_suited = false;
     }
 }
 
@@ -137,9 +150,9 @@ mod tests {
 
     fn json(serialized: &[u8]) -> Option<String> {
         let mut json = Wiped::default();
-        let mut writer = JsonWriter::new(&mut json);
+        let mut writer = JsonWriter::new(&mut json, serialized.len());
         read(serialized, &mut writer).unwrap();
-        writer.is_exact.then(|| String::from_utf8(json.to_vec()).unwrap())
+        writer.is_suited.then(|| String::from_utf8(json.to_vec()).unwrap())
     }
 
     #[test]
@@ -164,5 +177,18 @@ mod tests {
         ] {
             assert_eq!(json(serialized), None, "{}", serialized.escape_ascii());
         }
+    }
+
+    #[test]
+    fn nor_is_what_json_would_make_slow_or_large() {
+        let list = |texts: &[&str]| {
+            let entry = |(i, text): (usize, &&str)| format!("i:{i};s:{}:\"{text}\";", text.len());
+            let entries: String = texts.iter().enumerate().map(entry).collect();
+            json(format!("a:{}:{{{entries}}}", texts.len()).as_bytes())
+        };
+        let (long, short) = (&*"a".repeat(LONG_STRING), &*"a".repeat(LONG_STRING - 1));
+        assert!(list(&[long, short, short, "\r\n\t"]).is_some());
+        assert_eq!(list(&[long, long, short]), None);
+        assert_eq!(list(&["\0"]), None);
     }
 }
