@@ -26,4 +26,6 @@ for (const [name, load] of Object.entries(HOMES)) {
       value = other
     },
   })
+  // Jest swaps its registry of modules, and a class from a later one would not know the classes of this one.
+  if (typeof jest === 'object') value = load()[name]
 }

@@ -56,3 +56,15 @@ test('keys outlive a reset of the modules', () => {
   const after = new (require('polycipher').LaCrypta)(key, 'seed')
   expect(after.decipherValue(before.cipherValue('a'))).toBe('a')
 })
+
+test("the root's classes belong to the registry that loaded it", () => {
+  let root, php
+  mocks.isolateModules(() => {
+    root = require('polycipher')
+    php = require('polycipher/php')
+  })
+  const encryptor = new root.Encryptor({ key: root.Encryptor.generateRandomKey() })
+  expect(encryptor.decrypt(encryptor.encryptSync(new php.PhpObject('A'))).className).toBe('A')
+  mocks.resetModules()
+  expect(() => encryptor.decrypt('e30=')).toThrow(root.EncryptorError)
+})
