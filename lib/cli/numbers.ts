@@ -14,7 +14,7 @@ function normalized(literal: string): string {
 }
 
 /** Whether reading `literal` as a double and writing it again gives the same number. */
-export function fitsDouble(literal: string): boolean {
+function fitsDouble(literal: string): boolean {
   if (literal.length < 16 && !/e/i.test(literal)) return true
   const value = Number(literal)
   return Number.isFinite(value) && normalized(String(value)) === normalized(literal)
