@@ -79,3 +79,54 @@ test('a kripke whose replaced key gives noise warns', async (t) => {
   assert.ok(Buffer.isBuffer(await promisify(kripke.decrypt).call(kripke, token)))
   assert.deepEqual(warnings(), ['POLYCIPHER_OVERRIDE'])
 })
+
+test('the upgrade step works: a plain instance opens the old data, and the changed one writes it anew', () => {
+  class Reversed extends LaCrypta {
+    cipherValue(text) {
+      return super.cipherValue([...text].toReversed().join(''))
+    }
+    decipherValue(hex) {
+      return [...super.decipherValue(hex)].toReversed().join('')
+    }
+  }
+  class Prefixed extends EncryptoService {
+    encryptJsonObject(data) {
+      return super.encryptJsonObject(typeof data === 'string' ? `v1:${data}` : data)
+    }
+    decryptJsonObject(data) {
+      const plain = super.decryptJsonObject(data)
+      return typeof plain === 'string' ? plain.slice(3) : plain
+    }
+  }
+  const hexKeys = ['01'.repeat(32), '02'.repeat(16)]
+  const driver = () => new AES256CBC({ id: 'app', key })
+  for (const [plain, changed, seal, open] of [
+    [
+      new LaCrypta(otherKey, 'seed'),
+      new Reversed(otherKey, 'seed'),
+      (cipher, data) => cipher.cipherObject(['pin'], data),
+      (cipher, stored) => cipher.decipherObject(['pin'], { ...stored }),
+    ],
+    [
+      new EncryptoService(...hexKeys),
+      new Prefixed(...hexKeys),
+      (cipher, data) => cipher.encryptJsonObject(data),
+      (cipher, stored) => cipher.decryptJsonObject(stored),
+    ],
+    [
+      new Stamp(key),
+      Object.assign(new Stamp(key), { key: otherKey }),
+      (stamp, data) => stamp.setupToken(60_000, data),
+      (stamp, token) => ({ pin: stamp.solveToken(token).pin }),
+    ],
+    [
+      driver(),
+      Object.assign(driver(), { cryptoKey: otherKey }),
+      (cipher, data) => cipher.encrypt(data),
+      (cipher, token) => cipher.decrypt(token),
+    ],
+  ]) {
+    const old = seal(plain, { pin: SECRET })
+    assert.deepEqual(open(changed, seal(changed, open(plain, old))), { pin: SECRET })
+  }
+})
