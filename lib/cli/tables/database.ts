@@ -48,12 +48,11 @@ export interface Table {
   statements: Statements
 }
 
-/** A row has the cells of `key`, `written` and `watched`, in that order. */
 export interface Shape {
   key: Column[]
   written: Column[]
-  /** What the new values depend on besides. */
-  watched: Column[]
+  /** The cells of a row: `key`, `written`, and then what the new values depend on besides. */
+  read: Column[]
 }
 
 export interface Change {

@@ -102,7 +102,7 @@ export function layOut(table: Table, job: Job, id: string[] | undefined): Layout
     fields,
     key,
     written,
-    watched,
+    read,
     contextAt: context.map((column) => read.lastIndexOf(column)),
   }
 }

@@ -202,10 +202,9 @@ class MysqlStatements implements Statements {
     return kind === 'text' ? `CONVERT(${text} USING ${charset}) COLLATE ${collation}` : text
   }
 
-  update(connection: Connection, { key, written, watched }: Shape, changes: Change[]): Promise<number> {
-    const read = [...key, ...written, ...watched] as MysqlColumn[]
+  update(connection: Connection, { key, written, read }: Shape, changes: Change[]): Promise<number> {
     const cells = [...read, ...written].map((_, i) => `c${i} LONGTEXT CHARACTER SET utf8mb4 PATH '$[${i}]'`)
-    const conditions = read.map((column, i) => {
+    const conditions = (read as MysqlColumn[]).map((column, i) => {
       if (i < key.length) return `t.${column.sql} = ${this.#fromText(column, `v.c${i}`)}`
       const [now, before] =
         column.kind === 'text'

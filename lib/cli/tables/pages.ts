@@ -31,9 +31,9 @@ export class Pages {
     private readonly session: Session,
     private readonly layout: Layout,
   ) {
-    const { key, written, watched, table } = layout
+    const { key, read, table } = layout
     const { statements } = table
-    const cells = [...key, ...written, ...watched].map((column, i) => `${statements.read(column)} AS c${i}`)
+    const cells = read.map((column, i) => `${statements.read(column)} AS c${i}`)
     this.#select = `SELECT ${cells} FROM ${statements.from}`
     this.#sorted = key.map((column) => statements.sorted(column, key))
   }

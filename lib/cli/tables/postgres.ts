@@ -172,8 +172,7 @@ class PostgresStatements implements Statements {
     return column.kind === 'binary' ? `decode(${text}, 'hex')` : `${text}::${this.casts.get(column.name)}`
   }
 
-  update(connection: Connection, { key, written, watched }: Shape, changes: Change[]): Promise<number> {
-    const read = [...key, ...written, ...watched]
+  update(connection: Connection, { key, written, read }: Shape, changes: Change[]): Promise<number> {
     const arrays = [
       ...read.map((_, i) => changes.map(({ row }) => row[i])),
       ...written.map((_, i) => changes.map(({ next }) => next[i])),

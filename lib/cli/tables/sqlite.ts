@@ -210,8 +210,7 @@ class SqliteStatements implements Statements {
     return '?'
   }
 
-  async update(connection: Connection, { key, written, watched }: Shape, changes: Change[]): Promise<number> {
-    const read = [...key, ...written, ...watched]
+  async update(connection: Connection, { key, written, read }: Shape, changes: Change[]): Promise<number> {
     const conditions = read.map((column, i) =>
       i < key.length
         ? `${this.sorted(column, key)} = v.column${i + 1}`
