@@ -1,7 +1,7 @@
 // Reads the options of FieldCipher and of its methods.
 
 import { badArgument } from '../errors.js'
-import { describe, toOptions } from '../values/arguments.js'
+import { toFlag, toOptions } from '../values/arguments.js'
 import { warnOfUnknownOptions } from '../warnings.js'
 import { toBinding } from './plan.js'
 
@@ -13,12 +13,11 @@ export interface Settings {
 }
 
 export function readSettings(options: { nulls?: unknown; requireContext?: unknown }): Settings {
-  const { nulls = 'encrypt', requireContext = false } = options
+  const { nulls = 'encrypt', requireContext } = options
   if (nulls !== 'encrypt' && nulls !== 'keep') throw badArgument("nulls must be 'encrypt' or 'keep'")
-  if (typeof requireContext !== 'boolean')
-    throw badArgument(`requireContext must be a boolean, not ${describe(requireContext)}`)
+  const requiresContext = toFlag(requireContext, 'requireContext')
   warnOfUnknownOptions('FieldCipher', options, KNOWN, { context: 'Give the context to each call.' })
-  return { keepsNull: nulls === 'keep', requiresContext: requireContext }
+  return { keepsNull: nulls === 'keep', requiresContext }
 }
 
 /** An empty context binds nothing, so it counts as none. */

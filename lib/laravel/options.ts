@@ -1,14 +1,7 @@
-// Checks options.
+// Refuses unknown options.
 
 import { badArgument, shortened } from '../errors.js'
-import { describe, toOptions } from '../values/arguments.js'
-
-/** @internal */
-export function toFlag(value: unknown, name: string, byDefault = false): boolean {
-  if (value === undefined) return byDefault
-  if (typeof value === 'boolean') return value
-  throw badArgument(`${name} must be a boolean, not ${describe(value)}`)
-}
+import { toOptions } from '../values/arguments.js'
 
 /** @internal For calls where a misspelt option would weaken the result in silence. */
 export function knownOptions<T extends object>(

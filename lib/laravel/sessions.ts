@@ -2,7 +2,7 @@
 
 import { native } from '../addon/native.js'
 import { badArgument } from '../errors.js'
-import { describe, isObject, toOptions } from '../values/arguments.js'
+import { describe, isObject, toFlag, toOptions } from '../values/arguments.js'
 import { hiddenState } from '../values/hidden-state.js'
 import { type FromAppOptions, readApp } from './app/index.js'
 import { toCookieHeader } from './cookie-header.js'
@@ -20,7 +20,6 @@ import {
 import { keepAlive, toucherOf } from './keep-alive.js'
 import { type AuthenticateOptions, type LaravelLogin, findLogin, readProvider } from './login.js'
 import { isSessionId, lookUp } from './lookup.js'
-import { toFlag } from './options.js'
 import type { LaravelSession } from './session.js'
 import { type LaravelSessionsOptions, type Settings, readSettings } from './settings.js'
 

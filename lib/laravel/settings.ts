@@ -1,14 +1,13 @@
 // The options of `LaravelSessions`, and their checked form.
 
 import { badArgument } from '../errors.js'
-import { describe, toOptions, toText } from '../values/arguments.js'
+import { describe, toFlag, toOptions, toText } from '../values/arguments.js'
 import type { Version } from './app/folder.js'
 import { CookieCipher, type LaravelCookiesOptions } from './cookies.js'
 import type { Serialization } from './decode.js'
 import { assertUsableKey, toEncryptor } from './encryptor/argument.js'
 import type { Encryptor } from './encryptor/encryptor.js'
 import { type Guard, guardNamed } from './guard.js'
-import { toFlag } from './options.js'
 import { type CookieAttributes, readAttributes, setCookieHeader } from './set-cookie.js'
 import { type Backend, SessionStore, backendOf } from './stores/store.js'
 

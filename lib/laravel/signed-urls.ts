@@ -2,10 +2,10 @@
 
 import { types } from 'node:util'
 import { badArgument } from '../errors.js'
-import { describe, toList, toText } from '../values/arguments.js'
+import { describe, toFlag, toList, toText } from '../values/arguments.js'
 import { toEncryptor } from './encryptor/argument.js'
 import { type Encryptor, signersOf } from './encryptor/encryptor.js'
-import { knownOptions, toFlag } from './options.js'
+import { knownOptions } from './options.js'
 import { unixSeconds } from './stores/expiry.js'
 
 export interface SignUrlOptions {

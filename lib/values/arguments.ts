@@ -53,6 +53,12 @@ export function toText(value: unknown, name: string): string {
   return value
 }
 
+export function toFlag(value: unknown, name: string, byDefault = false): boolean {
+  if (value === undefined) return byDefault
+  if (typeof value === 'boolean') return value
+  throw badArgument(`${name} must be a boolean, not ${describe(value)}`)
+}
+
 export function toList(value: unknown, name: string): unknown[] {
   if (!Array.isArray(value)) throw badArgument(`${name} must be an array, not ${describe(value)}`)
   assertListLength(value)
