@@ -117,6 +117,7 @@ export class Rewriter {
     let line = 0
     let context: string | undefined
     let ids: string[] = []
+    let hasOddId: boolean | undefined
     while (!frames.done) {
       const tag = frames.next()
       if (tag === RowTag.Keep) {
@@ -128,13 +129,14 @@ export class Rewriter {
         const json = frames.text()
         this.#coverage.found(path)
         context ??= this.#contextOf(ids, line)
+        hasOddId ??= ids.some(isOddId)
         const value = { before, json, output: json, path, context, line, row: this.rows, result: KEPT }
-        values.push(this.#indexes.paths.includes(path) ? value : this.#add(value, crossing, ids))
+        values.push(this.#indexes.paths.includes(path) ? value : this.#add(value, crossing, hasOddId))
         before = ''
       } else if (tag === RowTag.Line) {
         this.rows++
         line = frames.number()
-        context = undefined
+        context = hasOddId = undefined
         ids = []
       } else if (tag === RowTag.Context) ids.push(frames.text())
       else if (tag === RowTag.Path) this.#coverage.exists(frames.text())
@@ -144,11 +146,11 @@ export class Rewriter {
     return before
   }
 
-  #add(member: Value, crossing: Crossing, ids: string[]): Value {
+  #add(member: Value, crossing: Crossing, hasOddId: boolean): Value {
     const { json, path, context, line } = member
     try {
       const value = valueOf(json)
-      this.#check(value, json, path, ids)
+      this.#check(value, json, path, hasOddId)
       member.result = crossing.add(value, path, this.job.labels.get(path) ?? path, context)
       return member
     } catch (error) {
@@ -171,7 +173,7 @@ export class Rewriter {
     }
   }
 
-  #check(value: unknown, json: string, path: string, ids: string[]): void {
+  #check(value: unknown, json: string, path: string, hasOddId: boolean): void {
     const { operation, keepNull, paths } = this.job
     if ((operation !== 'encrypt' && isToken(value)) || (value === null && keepNull)) return
     if (operation === 'decrypt' && value === null)
@@ -179,7 +181,7 @@ export class Rewriter {
 
     if (paths === undefined && IN_WRAPPER.test(path)) this.#doubts.add(DOUBTS.inWrapper)
     if (isObject(value) && hasRepeatedKey(json, value)) this.#doubts.add(DOUBTS.repeatedKey)
-    if (ids.some(isOddId)) this.#doubts.add(DOUBTS.oddId)
+    if (hasOddId) this.#doubts.add(DOUBTS.oddId)
     if (operation === 'encrypt' && lookOf(value) === Look.Encrypted) this.#doubts.add(DOUBTS.encryptedTwice)
   }
 
