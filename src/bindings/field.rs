@@ -80,7 +80,7 @@ pub fn field_index<'env>(env: &'env Env, id: u32, request: Unknown, len: u32) ->
     })
 }
 
-/// Starts a stream of rows. Without `paths`, every leaf is chosen. NULs separate the paths in `context`.
+/// Starts a stream of rows. Without `paths`, every leaf is chosen.
 #[napi(catch_unwind)]
 pub fn rows(
     env: &Env,

@@ -1,4 +1,4 @@
-//! Rewrites plain PHP data as JSON, from which V8 builds objects faster than any code of ours could.
+//! Rewrites plain PHP data as JSON, so that it crosses as one string and V8 builds the objects.
 
 use serde::de::IgnoredAny;
 
@@ -34,11 +34,6 @@ impl<'a> JsonWriter<'a> {
     /// Starts with nothing written, for PHP data of `source_len` bytes.
     pub fn new(json: &'a mut Wiped, source_len: usize) -> Self {
         Self { json, is_suited: true, long_bytes_left: source_len / 2, open: Vec::with_capacity(8) }
-    }
-
-    #[inline]
-    fn integer(&mut self, value: i64) {
-        self.json.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
     }
 
     /// A string between its punctuation.
@@ -80,7 +75,7 @@ impl Visitor for JsonWriter<'_> {
 
     fn int(&mut self, value: i64) {
         self.is_suited &= value.unsigned_abs() <= MAX_SAFE_INTEGER;
-        self.integer(value);
+        self.json.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
     }
 
     fn float(&mut self, text: &str) {
